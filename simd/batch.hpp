@@ -1,0 +1,19 @@
+// Conventions that all kernels share.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+namespace nuniq::simd {
+
+static_assert(std::endian::native == std::endian::little, "nuniq needs a little-endian CPU");
+
+/// A kernel that returns how much it wrote may write this many entries more. None reads beyond
+/// its input.
+inline constexpr size_t kSlack = 16;
+
+/// The length that marks a value as missing.
+inline constexpr uint32_t kMissing = UINT32_MAX;
+
+}  // namespace nuniq::simd

@@ -1,0 +1,29 @@
+// Finding lines and blank-separated fields in text. Nothing here allocates.
+#pragma once
+
+#include <span>
+
+#include "simd/batch.hpp"
+
+namespace nuniq::simd {
+
+struct LineScan {
+  size_t count = 0;
+  bool has_carriage_return = false;
+  bool ascii = true;
+};
+
+/// Writes the offset of each line feed in `text[begin, end)`.
+LineScan find_line_feeds(const char* text, uint32_t begin, uint32_t end, uint32_t* out);
+
+/// Turns line ends into slices, the first of which begins at `first`. With `empty_is_missing`,
+/// marks the empty ones and returns their number.
+size_t slice_lines(uint32_t first, std::span<const uint32_t> ends, bool empty_is_missing,
+                   uint32_t* starts, uint32_t* lengths);
+
+/// Narrows each slice to its `field`th run of bytes other than space and tab, counted from 1.
+/// Marks those that have none, and returns the number of missing slices.
+size_t narrow_to_field(std::span<const char> text, size_t field, uint32_t* starts,
+                       std::span<uint32_t> lengths);
+
+}  // namespace nuniq::simd

@@ -1,0 +1,202 @@
+// Primitives that the kernels share, compiled once per target. Instruction-set conditionals belong
+// here.
+
+#if defined(NUNIQ_SIMD_OPS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef NUNIQ_SIMD_OPS_INL_H
+#undef NUNIQ_SIMD_OPS_INL_H
+#else
+#define NUNIQ_SIMD_OPS_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+
+HWY_BEFORE_NAMESPACE();
+namespace nuniq::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Vectors are capped at 64 bytes, so that the slack which outputs need has a fixed bound.
+using Words = hn::CappedTag<uint64_t, 8>;
+using Offsets = hn::CappedTag<uint32_t, 16>;
+using Bytes = hn::CappedTag<uint8_t, 64>;
+
+constexpr bool kScalar = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128;
+
+// Whether 64-bit lanes multiply in one instruction. Elsewhere scalar multiplies are faster.
+#undef NUNIQ_VECTOR_MULTIPLY
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_SVE || \
+    HWY_TARGET == HWY_SVE2
+#define NUNIQ_VECTOR_MULTIPLY 1
+#else
+#define NUNIQ_VECTOR_MULTIPLY 0
+#endif
+
+/// Stops the compiler from vectorising a loop around `value` with emulated 64-bit multiplies.
+HWY_INLINE void keep_scalar(uint64_t& value) { asm("" : "+r"(value)); }
+
+/// Asks for the memory some way past `at`. A prefetch is not a read: it cannot fault.
+HWY_INLINE void prefetch_ahead(const void* at) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside any object.
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(at) + 4096));
+}
+
+template <class T>
+HWY_INLINE T load(const char* from) {
+  T value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+/// Leading zeros of each 64-bit lane. No lane may be zero.
+template <class V>
+HWY_INLINE V leading_zeros(V x) {
+#if HWY_MAJOR > 1 || HWY_MINOR > 0 || HWY_PATCH >= 5
+  return hn::LeadingZeroCount(x);
+#elif HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+  // This Highway leaves AVX512CD out of the target's features, which rules out the intrinsic.
+  V zeros;
+  asm("vplzcntq %1, %0" : "=v"(zeros.raw) : "v"(x.raw));
+  return zeros;
+#else
+  // Read the exponent of the lane as a double, built from two halves that convert exactly. With
+  // the bit under the top one cleared, their sum cannot round up to the next power of two.
+  const Words d;
+  const hn::RebindToFloat<Words> real;
+  const V y = hn::AndNot(hn::ShiftRight<1>(x), x);
+  const auto high = hn::BitCast(real, hn::Or(hn::ShiftRight<32>(y), hn::Set(d, 0x4530ULL << 48)));
+  const auto low =
+      hn::BitCast(real, hn::Or(hn::And(y, hn::Set(d, 0xffffffffULL)), hn::Set(d, 0x4330ULL << 48)));
+  const auto sum = hn::Add(hn::Sub(high, hn::Set(real, 0x1p84 + 0x1p52)), low);
+  return hn::Sub(hn::Set(d, 1023 + 63), hn::ShiftRight<52>(hn::BitCast(d, sum)));
+#endif
+}
+
+/// Writes the selected lanes to `out` and returns their number; may write a whole vector.
+/// (A compressing store straight to memory is microcoded on AMD Zen 4.)
+template <class D, class V, class M>
+HWY_INLINE size_t append_selected(D d, V values, M selected, hn::TFromD<D>* out) {
+  hn::StoreU(hn::Compress(values, selected), d, out);
+  return hn::CountTrue(d, selected);
+}
+
+/// Bit i of the result tells whether `test` holds for byte i of a 64-byte block.
+template <class Test>
+HWY_INLINE uint64_t block_mask(const char* block, Test test) {
+  const Bytes d;
+  uint64_t mask = 0;
+  HWY_UNROLL(4)
+  for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
+    uint64_t bits = 0;
+    hn::StoreMaskBits(d, test(hn::LoadU(d, reinterpret_cast<const uint8_t*>(block) + i)),
+                      reinterpret_cast<uint8_t*>(&bits));
+    mask |= bits << i;
+  }
+  return mask;
+}
+
+struct IsByte {
+  uint8_t wanted;
+  HWY_INLINE hn::Mask<Bytes> operator()(hn::Vec<Bytes> bytes) const {
+    return hn::Eq(bytes, hn::Set(Bytes(), wanted));
+  }
+};
+
+struct IsNotAscii {
+  HWY_INLINE hn::Mask<Bytes> operator()(hn::Vec<Bytes> bytes) const {
+    return hn::TestBit(bytes, hn::Set(Bytes(), 0x80));
+  }
+};
+
+/// Gathers the top bits of eight bytes into one byte.
+HWY_INLINE uint64_t top_bits(uint64_t word) {
+  return ((word & 0x8080808080808080ULL) * 0x0002040810204081ULL) >> 56;
+}
+
+HWY_INLINE uint64_t bytes_equal(const char* block, char wanted) {
+  if constexpr (!kScalar) return block_mask(block, IsByte{static_cast<uint8_t>(wanted)});
+  constexpr uint64_t kLow = 0x7f7f7f7f7f7f7f7fULL;
+  uint64_t mask = 0;
+  for (size_t i = 0; i < 64; i += 8) {
+    const uint64_t x =
+        load<uint64_t>(block + i) ^ (static_cast<uint8_t>(wanted) * 0x0101010101010101ULL);
+    mask |= top_bits(~(((x & kLow) + kLow) | x)) << i;
+  }
+  return mask;
+}
+
+HWY_INLINE uint64_t bytes_not_ascii(const char* block) {
+  if constexpr (!kScalar) return block_mask(block, IsNotAscii{});
+  uint64_t mask = 0;
+  for (size_t i = 0; i < 64; i += 8) mask |= top_bits(load<uint64_t>(block + i)) << i;
+  return mask;
+}
+
+/// Bit i of the result is the parity of bits 0 to i.
+HWY_INLINE uint64_t prefix_xor(uint64_t bits) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+  const hn::Full128<uint64_t> d;
+  return hn::GetLane(hn::CLMulLower(hn::Set(d, bits), hn::Set(d, ~uint64_t{0})));
+#else
+  for (int shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+  return bits;
+#endif
+}
+
+/// Writes `base + i` for each set bit i of `bits`; when tagged, twice that plus bit i of `tags`.
+/// Returns the end of the output, and may write 16 entries beyond it.
+template <bool kTagged>
+HWY_INLINE uint32_t* append_positions(uint64_t bits, uint64_t tags, uint32_t base, uint32_t* out) {
+  const auto count = static_cast<size_t>(hwy::PopCount(bits));
+#if HWY_TARGET == HWY_AVX3_DL
+  const Bytes d;
+  auto places = hn::Iota(d, 0);
+  if constexpr (kTagged) {
+    const auto tagged = hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&tags));
+    places = hn::Sub(hn::Add(places, places), hn::VecFromMask(d, tagged));
+  }
+  // The merging form: the zeroing one waits for the register's old value on Zen 4.
+  __m512i packed = _mm512_mask_compress_epi8(places.raw, bits, places.raw);
+  const auto first = hn::Set(Offsets(), kTagged ? 2 * base : base);
+  size_t done = 0;
+  do {
+    const auto next = hn::LowerHalf(hn::LowerHalf(hn::Vec<Bytes>{packed}));
+    hn::StoreU(hn::Add(hn::PromoteTo(Offsets(), next), first), Offsets(), out + done);
+    packed = _mm512_alignr_epi32(packed, packed, 4);
+    done += 16;
+  } while (done < count);
+#else
+  // Several at a time whether or not they exist: the number of rounds is then predictable.
+  size_t done = 0;
+  do {
+    HWY_UNROLL(6)
+    for (size_t i = 0; i < 6; ++i) {
+      const auto place = static_cast<uint32_t>(std::countr_zero(bits | (uint64_t{1} << 63)));
+      out[done + i] = kTagged ? 2 * (base + place) + ((tags >> place) & 1) : base + place;
+      bits &= bits - 1;
+    }
+    done += 6;
+  } while (done < count);
+#endif
+  return out + count;
+}
+
+/// Calls `visit(block, offset, valid)` on each 64 bytes of `text[begin, end)`. The last, short
+/// block is a copy padded with zeros, and `valid` has a bit for each of its real bytes.
+template <class Visitor>
+HWY_INLINE void for_each_block(const char* text, uint32_t begin, uint32_t end, Visitor& visit) {
+  uint32_t at = begin;
+  for (; end - at >= 64; at += 64) visit(text + at, at, ~uint64_t{0});
+  if (at == end) return;
+  char padded[64] = {};
+  std::memcpy(padded, text + at, end - at);
+  visit(padded, at, (uint64_t{1} << (end - at)) - 1);
+}
+
+}  // namespace nuniq::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
