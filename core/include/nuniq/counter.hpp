@@ -1,0 +1,43 @@
+#pragma once
+
+#include <nuniq/any_sketch.hpp>
+#include <nuniq/detail/flat_set.hpp>
+
+namespace nuniq {
+
+/// A sketch that is exact while the count is small: what the command uses by default. It keeps the
+/// 64-bit hashes themselves until there are more than `kExactLimit`, in up to 2 MB.
+class Counter final : public KeyConsumer {
+ public:
+  static constexpr size_t kExactLimit = 100'000;
+
+  /// The kind is one that counts distinct hashes: not `exact`, `f2` or another system's.
+  explicit Counter(const SketchSpec& spec = {});
+
+  SketchSpec spec() const { return sketch_->spec(); }
+
+  void merge(const Counter& other);
+  void clear();
+
+  /// Never more than the number of keys added.
+  Estimate estimate(const EstimateOptions& options = {}) const;
+
+  /// The same as if it had been given the keys itself.
+  AnySketch sketch() const;
+  Bytes to_bytes() const { return sketch().to_bytes(); }
+
+  /// The distinct hashes, ascending, while the count is exact.
+  std::optional<std::vector<uint64_t>> exact_hashes() const;
+
+ private:
+  void absorb_hashes(std::span<const uint64_t> hashes) override;
+  void keep(std::span<const uint64_t> hashes);
+  void give_up_exactness();
+
+  AnySketch sketch_;  // Empty while the count is exact.
+  detail::FlatSet<uint64_t> hashes_;
+  uint64_t added_ = 0;
+  bool exact_ = true;
+};
+
+}  // namespace nuniq

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <nuniq/detail/key_table.hpp>
+#include <nuniq/key_batch.hpp>
+
+namespace nuniq::detail {
+
+/// A batch's keys, hashed and sorted by the partition that each belongs to.
+class PartitionedKeys {
+ public:
+  static constexpr size_t kPartitions = 64;
+
+  static size_t partition_of(uint64_t hash) { return hash >> 58; }
+
+  /// Missing keys are left out.
+  void assign(const KeyBatch& keys, uint64_t seed);
+
+  std::span<const HashedKey> keys(size_t partition) const { return part(keys_, partition); }
+
+  /// Where each of `keys(partition)` stood in the batch.
+  std::span<const uint32_t> positions(size_t partition) const {
+    return part(positions_, partition);
+  }
+
+  bool empty() const { return bounds_.back() == 0; }
+
+ private:
+  template <class T>
+  std::span<const T> part(const std::vector<T>& all, size_t partition) const {
+    return {all.data() + bounds_[partition], all.data() + bounds_[partition + 1]};
+  }
+
+  std::vector<uint64_t> hashes_;
+  std::vector<uint64_t> words_;
+  std::vector<HashedKey> keys_;
+  std::vector<uint32_t> positions_;
+  std::array<uint32_t, kPartitions + 1> bounds_{};
+};
+
+/// The distinct keys of a stream, and optionally how often each came. One table while it is small;
+/// then a table for each partition, which keeps growth in small steps and lets threads share it.
+class KeyStore {
+ public:
+  KeyStore(std::shared_ptr<MemoryBudget> budget, bool counts);
+
+  void insert(const KeyBatch& keys);
+
+  /// After this, threads may call `insert_into` at the same time for different partitions.
+  void split();
+  void insert_into(size_t partition, std::span<const HashedKey> keys, KeyTable::Entry* entries);
+
+  /// The seed with which keys are hashed for this store: the same for a whole run, and unknown
+  /// outside it, so that no prepared input can collide.
+  static uint64_t seed();
+
+  size_t size() const;
+  size_t memory_bytes() const;
+  void clear();
+
+  std::span<const KeyTable> tables() const { return tables_; }
+
+ private:
+  std::shared_ptr<MemoryBudget> budget_;
+  std::vector<KeyTable> tables_;
+  bool counts_;
+};
+
+}  // namespace nuniq::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <nuniq/detail/key_store.hpp>
+#include <nuniq/sketch.hpp>
+
+namespace nuniq {
+
+namespace detail {
+class SharedKeys;
+}
+
+/// The keys themselves, so that no hash collision can change the count. A key costs its length and
+/// 12 to 25 bytes more. A hash given to `add_hashes` is kept as an 8-byte key.
+class Exact final : public Sketch {
+ public:
+  /// An add that would take more than `max_memory` bytes throws `LimitError`; keys added until then
+  /// remain. Copies share the limit. 0 takes four fifths of the free memory.
+  explicit Exact(size_t max_memory = 0, uint64_t seed = 0);
+  Exact(std::shared_ptr<detail::MemoryBudget> budget, uint64_t seed);
+
+  size_t size() const { return keys_.size(); }
+
+  /// The bytes of each key, ascending. They last until the next change.
+  std::vector<std::string_view> keys() const;
+
+  SketchSpec spec() const override;
+  size_t memory_bytes() const override;
+  std::unique_ptr<Sketch> clone() const override;
+
+ private:
+  void absorb_hashes(std::span<const uint64_t> hashes) override;
+  void merge_state(const Sketch& other) override;
+  Estimate estimate_state(const EstimateOptions& options) const override;
+  void clear_state() override;
+  void write_payload(detail::ByteWriter& out) const override;
+  void read_payload(detail::ByteReader& in) override;
+  void absorb_keys(const KeyBatch& keys) override;
+
+  friend class detail::SharedKeys;
+
+  detail::KeyStore keys_;
+};
+
+}  // namespace nuniq

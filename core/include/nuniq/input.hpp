@@ -1,0 +1,60 @@
+// How bytes become values. docs/input.md describes detection and what counts as the same value.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace nuniq {
+
+enum class Format { detect, lines, csv, tsv, jsonl };
+
+/// The default counts whole lines. Each member is the command's option of the same name.
+struct InputOptions {
+  static constexpr size_t kMaxColumns = 100'000;
+  static constexpr size_t kMaxJsonDepth = 512;
+
+  /// Blank-separated fields, counted from 1; with a delimiter, the fields between those.
+  std::vector<size_t> fields = {};
+  /// Column names or JSON paths; without a header, numbers from 1.
+  std::vector<std::string> columns = {};
+  bool all_columns = false;
+  /// The fields or columns together are one key.
+  bool tuple = false;
+  /// Bytes as they are: no encoding, no line end but LF, and the empty line is a value.
+  bool raw = false;
+
+  Format format = Format::detect;
+  std::optional<char> delimiter = {};
+  /// Any name that iconv knows. Empty means detect.
+  std::string encoding = {};
+  bool header = true;
+  bool quotes = true;
+  /// Lines to pass over at the top of each file. It turns off the search for the header.
+  std::optional<size_t> skip_rows = {};
+
+  bool trim = false;
+  bool ignore_case = false;
+  /// Values that are missing.
+  std::vector<std::string> nulls = {};
+  /// Values are numbers, so that 7, 07 and 7.0 are one key.
+  bool numbers = false;
+
+  bool skip_bad = false;
+  /// In bytes, up to 1 GiB.
+  size_t max_record = size_t{64} << 20;
+
+  /// Columns, or field numbers, that make a result for each group.
+  std::vector<std::string> by = {};
+  /// The column, or field number, that makes a result for each period.
+  std::optional<std::string> time = {};
+  /// The period: a number and s, m, h, d, w (weeks from Monday), mo or y.
+  std::string every = {};
+  /// In the notation of strptime. Empty means detect.
+  std::string time_format = {};
+  /// An IANA name or an offset, for periods and for times that have no offset. Empty means UTC.
+  std::string time_zone = {};
+};
+
+}  // namespace nuniq

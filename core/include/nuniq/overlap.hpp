@@ -1,0 +1,30 @@
+#pragma once
+
+#include <nuniq/counter.hpp>
+#include <nuniq/sketch.hpp>
+
+namespace nuniq {
+
+/// How two sets of keys overlap. Each part has its own interval, and none is negative.
+struct Overlap {
+  Estimate a;
+  Estimate b;
+  Estimate either;  ///< The union.
+  Estimate both;    ///< The intersection.
+  Estimate only_a;
+  Estimate only_b;
+  Estimate jaccard;  ///< `both / either`; 0 for two empty sets.
+};
+
+/// `exact` and `kmv` compare their keys or samples; `hll`, `ull`, `pcsa` and other systems'
+/// sketches use joint maximum likelihood on their largest ranks; `fm` and `linear` use
+/// `inclusion_exclusion`. Throws `MergeError` for sketches that could not be merged.
+Overlap overlap(const Sketch& a, const Sketch& b, double confidence = 0.95);
+
+/// Exact if both counts are.
+Overlap overlap(const Counter& a, const Counter& b, double confidence = 0.95);
+
+/// From the three estimates of a, b and their union alone, whose errors add up.
+Overlap inclusion_exclusion(const Sketch& a, const Sketch& b, double confidence = 0.95);
+
+}  // namespace nuniq

@@ -1,0 +1,265 @@
+#include "core/records/time_parser.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+
+#include "core/records/calendar.hpp"
+#include "core/text.hpp"
+
+namespace nuniq::records {
+namespace {
+
+class Scanner {
+ public:
+  explicit Scanner(std::string_view text) : rest_(text) {}
+
+  bool done() const { return rest_.empty(); }
+  char next() const { return done() ? '\0' : rest_[0]; }
+
+  bool take(char wanted) {
+    if (done() || rest_[0] != wanted) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  bool take_any(std::string_view choices) {
+    return std::any_of(choices.begin(), choices.end(), [this](char c) { return take(c); });
+  }
+
+  bool take_word(std::string_view word) {
+    if (!equal_ignoring_ascii_case(rest_.substr(0, word.size()), word)) return false;
+    rest_.remove_prefix(word.size());
+    return true;
+  }
+
+  size_t digits_ahead() const {
+    return static_cast<size_t>(std::find_if_not(rest_.begin(), rest_.end(), is_digit) -
+                               rest_.begin());
+  }
+
+  /// Takes `fewest` to `most` digits, at most 19.
+  template <class Number>
+  bool take_number(size_t fewest, size_t most, Number& number) {
+    size_t count = 0;
+    for (number = 0; count < most && count < rest_.size() && is_digit(rest_[count]); ++count) {
+      number = 10 * number + static_cast<Number>(rest_[count] - '0');
+    }
+    rest_.remove_prefix(count);
+    return count >= fewest;
+  }
+
+  /// Takes a decimal mark and its digits, and returns whether any is not zero.
+  bool take_fraction() {
+    if (rest_.size() < 2 || !is_digit(rest_[1]) || !take_any(".,")) return false;
+    const std::string_view digits = rest_.substr(0, digits_ahead());
+    rest_.remove_prefix(digits.size());
+    return digits.find_first_not_of('0') != std::string_view::npos;
+  }
+
+  /// Takes one of the names or its first three letters, and returns its number from 1, or 0.
+  template <size_t kCount>
+  unsigned take_name(const std::array<std::string_view, kCount>& names) {
+    for (unsigned i = 0; i < kCount; ++i) {
+      if (take_word(names.at(i)) || take_word(names.at(i).substr(0, 3))) return i + 1;
+    }
+    return 0;
+  }
+
+ private:
+  std::string_view rest_;
+};
+
+constexpr std::array<std::string_view, 12> kMonths{"january",   "february", "march",    "april",
+                                                   "may",       "june",     "july",     "august",
+                                                   "september", "october",  "november", "december"};
+constexpr std::array<std::string_view, 7> kWeekdays{"monday", "tuesday",  "wednesday", "thursday",
+                                                    "friday", "saturday", "sunday"};
+
+struct Date {
+  int year = 0;
+  unsigned month = 0;
+  unsigned day = 0;
+  bool may_swap = false;
+};
+
+struct Clock {
+  int64_t seconds = 0;
+  std::optional<int64_t> offset;
+};
+
+bool take_year(Scanner& in, Date& date) {
+  const size_t digits = in.digits_ahead();
+  if ((digits != 2 && digits != 4) || !in.take_number(2, 4, date.year)) return false;
+  if (digits == 2) date.year += date.year < 69 ? 2000 : 1900;  // As POSIX has it.
+  return true;
+}
+
+bool take_date(Scanner& in, Date& date) {
+  const size_t digits = in.digits_ahead();
+  if (digits >= 8)
+    return in.take_number(4, 4, date.year) && in.take_number(2, 2, date.month) &&
+           in.take_number(2, 2, date.day);
+  if (digits == 4) {
+    return in.take_number(4, 4, date.year) && in.take_any("-/.") &&
+           in.take_number(1, 2, date.month) && in.take_any("-/.") && in.take_number(1, 2, date.day);
+  }
+  if (digits == 0) {
+    if (in.take_name(kWeekdays) != 0) {
+      in.take(',');
+      return in.take(' ') && take_date(in, date);
+    }
+    date.month = in.take_name(kMonths);
+    return date.month != 0 && in.take(' ') && in.take_number(1, 2, date.day) &&
+           (in.take(','), in.take(' ')) && take_year(in, date);
+  }
+  if (!in.take_number(1, 2, date.day) || !in.take_any("/-. ")) return false;
+  date.may_swap = is_digit(in.next());
+  if (date.may_swap) {
+    in.take_number(1, 2, date.month);
+  } else {
+    date.month = in.take_name(kMonths);
+  }
+  return in.take_any("/-. ") && take_year(in, date);
+}
+
+bool take_offset(Scanner& in, Clock& clock) {
+  if (in.take_word("utc") || in.take_word("gmt") || in.take_any("Zz")) clock.offset = 0;
+  const int64_t sign = in.next() == '-' ? -1 : 1;
+  if (!in.take_any("+-")) return true;
+  int64_t hours = 0;
+  int64_t minutes = 0;
+  if (!in.take_number(2, 2, hours) ||
+      ((in.take(':') || !in.done()) && !in.take_number(2, 2, minutes)))
+    return false;
+  clock.offset = sign * (3600 * hours + 60 * minutes);
+  return hours < 24 && minutes < 60;
+}
+
+bool take_clock(Scanner& in, Clock& clock) {
+  if (in.done() || in.take('Z')) return in.done();
+  in.take(',');
+  in.take_any("T :t_");
+  int64_t hour = 0;
+  int64_t minute = 0;
+  int64_t second = 0;
+  if (!in.take_number(1, 2, hour)) return false;
+  if ((in.take(':') || is_digit(in.next())) && !in.take_number(2, 2, minute)) return false;
+  if ((in.take(':') || is_digit(in.next())) &&
+      (!in.take_number(2, 2, second) || (in.take_fraction(), false)))
+    return false;
+  in.take(' ');
+  if (const bool afternoon = in.take_word("pm"); afternoon || in.take_word("am")) {
+    if (hour < 1 || hour > 12) return false;
+    hour = hour % 12 + (afternoon ? 12 : 0);
+    in.take(' ');
+  }
+  // A leap second stays in its own minute, and 24:00:00 is the next midnight.
+  clock.seconds = 3600 * hour + 60 * minute + std::min<int64_t>(second, 59);
+  return minute < 60 && second <= 60 && clock.seconds <= 86400 && take_offset(in, clock) &&
+         in.done();
+}
+
+std::optional<int64_t> in_range(int64_t seconds) {
+  return seconds >= kEarliestTime && seconds <= kLatestTime ? std::optional(seconds) : std::nullopt;
+}
+
+std::optional<int64_t> instant_of(int year, unsigned month, unsigned day, const Clock& clock,
+                                  const Calendar& calendar) {
+  const std::chrono::year_month_day date{std::chrono::year(year), std::chrono::month(month),
+                                         std::chrono::day(day)};
+  if (!date.ok()) return std::nullopt;
+  const int64_t local =
+      86400 * int64_t{std::chrono::sys_days(date).time_since_epoch().count()} + clock.seconds;
+  return in_range(clock.offset ? local - *clock.offset : calendar.from_local(local));
+}
+
+TimeReadings read_written(std::string_view text, const Calendar& calendar) {
+  Scanner in(text);
+  Date date;
+  Clock clock;
+  if (!take_date(in, date) || !take_clock(in, clock)) return {};
+  const std::optional<int64_t> first = instant_of(date.year, date.month, date.day, clock, calendar);
+  return {first,
+          date.may_swap ? instant_of(date.year, date.day, date.month, clock, calendar) : first};
+}
+
+/// The unit follows from the size: up to 11 digits are seconds, and each three more a finer unit.
+std::optional<int64_t> read_epoch(std::string_view text) {
+  Scanner in(text);
+  const bool negative = in.take('-');
+  uint64_t whole = 0;
+  if (!in.take_number(1, 19, whole)) return std::nullopt;
+  bool inexact = in.take_fraction();
+  if (!in.done()) return std::nullopt;
+  for (; whole >= 100'000'000'000; whole /= 1000) inexact = inexact || whole % 1000 != 0;
+  return in_range(negative ? -static_cast<int64_t>(whole) - (inexact ? 1 : 0)
+                           : static_cast<int64_t>(whole));
+}
+
+size_t end_of_next_field(std::string_view rest, size_t at) {
+  const size_t start = rest.find_first_not_of(" \t\r", at);
+  return start == std::string_view::npos
+             ? at
+             : std::min(rest.find_first_of(" \t\r", start), rest.size());
+}
+
+}  // namespace
+
+TimeReadings parse_time(std::string_view text, const std::string& format,
+                        const Calendar& calendar) {
+  if (!format.empty()) {
+    cctz::time_point<cctz::seconds> time;
+    const bool bracketed = text.starts_with('[') && text.ends_with(']') && format[0] != '[';
+    if (!cctz::parse(format, std::string(bracketed ? text.substr(1, text.size() - 2) : text),
+                     calendar.zone(), &time))
+      return {};
+    return {in_range(time.time_since_epoch().count()), in_range(time.time_since_epoch().count())};
+  }
+  if (text.starts_with('[')) text.remove_prefix(1);
+  if (text.ends_with(']')) text.remove_suffix(1);
+  const std::optional<int64_t> epoch = read_epoch(text);
+  // 20260301 and 20260301120000 are dates, not instants in 1970 and 2612.
+  const bool compact = (text.size() == 8 || text.size() == 14) &&
+                       (text.starts_with("19") || text.starts_with("20")) &&
+                       std::all_of(text.begin(), text.end(), is_digit);
+  if (!epoch || compact) {
+    const TimeReadings written = read_written(text, calendar);
+    if (written.day_first || written.month_first) return written;
+  }
+  return {epoch, epoch};
+}
+
+size_t time_extent(std::string_view rest, size_t length, std::string_view format) {
+  constexpr size_t kLongestTime = 48;
+  const size_t bracket =
+      rest[0] == '[' ? rest.substr(0, kLongestTime).find(']') : std::string_view::npos;
+  if (bracket != std::string_view::npos) return bracket + 1;
+  if (!format.empty()) {
+    for (size_t at = end_of_next_field(format, 0); end_of_next_field(format, at) > at;
+         at = end_of_next_field(format, at))
+      length = end_of_next_field(rest, length);
+    return length;
+  }
+  if (rest.substr(0, length).find_first_not_of("0123456789.") == std::string_view::npos &&
+      std::count(rest.begin(), rest.begin() + length, '.') < 2)
+    return length;
+  // A clock may follow a date; AM or PM may follow a clock, and so may an offset.
+  for (;;) {
+    const size_t end = end_of_next_field(rest, length);
+    if (end <= length + 1) return length;
+    const std::string_view next = rest.substr(length + 1, end - length - 1);
+    const bool has_clock = rest.substr(0, length).find(':') != std::string_view::npos;
+    const bool is_clock =
+        is_digit(next[0]) && next.substr(0, 3).find(':') != std::string_view::npos;
+    const bool is_offset = (next[0] == '+' || next[0] == '-') &&
+                           (next.size() == 5 || (next.size() == 6 && next[3] == ':')) &&
+                           is_digit(next[1]) && is_digit(next[2]) && is_digit(next[4]) &&
+                           rest[length - 1] != 'Z';
+    if (has_clock ? !is_offset && next != "AM" && next != "PM" : !is_clock) return length;
+    length = end;
+    if (is_offset) return length;
+  }
+}
+
+}  // namespace nuniq::records

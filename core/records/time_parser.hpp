@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace nuniq::records {
+
+class Calendar;
+
+/// A time in whole seconds from the epoch. In 03/04/2026 either number may be the day, so there are
+/// two readings; most forms give the same for both, and text that is no time gives neither.
+struct TimeReadings {
+  std::optional<int64_t> day_first;
+  std::optional<int64_t> month_first;
+};
+
+/// Reads the forms that docs/groups.md lists or, if `format` is not empty, that one alone. A time
+/// without an offset is in the calendar's zone.
+TimeReadings parse_time(std::string_view text, const std::string& format, const Calendar& calendar);
+
+/// How much of the rest of a line belongs to a time whose first blank-separated field is `length`
+/// long.
+size_t time_extent(std::string_view rest, size_t length, std::string_view format);
+
+}  // namespace nuniq::records

@@ -1,0 +1,130 @@
+#include "core/records/unicode.hpp"
+
+#include <simdjson.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "core/text.hpp"
+
+namespace nuniq::records {
+namespace {
+
+struct FoldRun {
+  char32_t first;
+  char32_t last;
+  char32_t step;
+  int32_t shift;
+};
+
+constexpr auto kFoldRuns = std::to_array<FoldRun>({
+#include "core/records/case_folding.inc"
+});
+
+/// Bytes 0x80 to 0x9F. All others are their own code points.
+constexpr std::array<char32_t, 32> kWindows1252{
+    0x20AC, 0x81,   0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
+    0x2039, 0x0152, 0x8D,   0x017D, 0x8F,   0x90,   0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
+    0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x9D,   0x017E, 0x0178};
+
+void append_character(char32_t code, std::string& out) {
+  if (code < 0x80) return out.push_back(static_cast<char>(code));
+  const int more = 1 + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
+  out += static_cast<char>(0xff80U >> more | code >> (6 * more));
+  for (int i = more - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> (6 * i) & 0x3f));
+}
+
+char32_t folded(char32_t code) {
+  const auto* run =
+      std::lower_bound(kFoldRuns.begin(), kFoldRuns.end(), code,
+                       [](const FoldRun& each, char32_t wanted) { return each.last < wanted; });
+  if (run == kFoldRuns.end() || code < run->first || (code - run->first) % run->step != 0)
+    return code;
+  return static_cast<char32_t>(static_cast<int32_t>(code) + run->shift);
+}
+
+bool is_ascii(char c) { return static_cast<uint8_t>(c) < 0x80; }
+
+bool is_continuation(char c) { return (static_cast<uint8_t>(c) & 0xc0) == 0x80; }
+
+bool is_space(char32_t code) {
+  if (code < 0x80) return code == ' ' || (code >= '\t' && code <= '\r');
+  return code == 0x85 || code == 0xA0 || code == 0x1680 || (code >= 0x2000 && code <= 0x200A) ||
+         code == 0x2028 || code == 0x2029 || code == 0x202F || code == 0x205F || code == 0x3000;
+}
+
+}  // namespace
+
+bool is_utf8(std::string_view text) {
+  constexpr size_t kShort = 64;
+  if (text.size() < kShort && std::all_of(text.begin(), text.end(), is_ascii)) return true;
+  return simdjson::validate_utf8(text.data(), text.size());
+}
+
+void append_windows_1252(std::string_view text, std::string& out) {
+  for (const char c : text) {
+    const auto byte = static_cast<uint8_t>(c);
+    append_character(byte >= 0x80 && byte < 0xA0 ? kWindows1252.at(byte - 0x80U) : byte, out);
+  }
+}
+
+std::string as_utf8(std::string_view text) {
+  if (is_utf8(text)) return std::string(text);
+  std::string out;
+  append_windows_1252(text, out);
+  return out;
+}
+
+char32_t take_character(std::string_view& text) {
+  const auto lead = static_cast<uint8_t>(text.front());
+  const size_t size =
+      std::clamp<size_t>(static_cast<size_t>(std::countl_one(lead)), 1, text.size());
+  char32_t code = size == 1 ? lead : lead & (0x7fU >> size);
+  for (const char c : text.substr(1, size - 1))
+    code = code << 6 | (static_cast<uint8_t>(c) & 0x3fU);
+  text.remove_prefix(size);
+  return code;
+}
+
+void append_folded(std::string_view text, std::string& out) {
+  if (std::all_of(text.begin(), text.end(), is_ascii)) {
+    out += text;
+    const auto begin = out.end() - static_cast<ptrdiff_t>(text.size());
+    std::transform(begin, out.end(), begin, ascii_lower);
+    return;
+  }
+  while (!text.empty()) {
+    const char32_t code = take_character(text);
+    append_character(
+        code < 0x80 ? static_cast<char32_t>(ascii_lower(static_cast<char>(code))) : folded(code),
+        out);
+  }
+}
+
+std::string_view trimmed(std::string_view text) {
+  for (std::string_view rest = text; !rest.empty() && is_space(take_character(rest));) text = rest;
+  while (!text.empty()) {
+    size_t start = text.size() - 1;
+    while (start > 0 && is_continuation(text[start])) --start;
+    std::string_view last = text.substr(start);
+    if (!is_space(take_character(last))) break;
+    text = text.substr(0, start);
+  }
+  return text;
+}
+
+std::string quote(std::string_view text) {
+  constexpr size_t kShown = 60;
+  const std::string valid = as_utf8(text);
+  std::string_view rest = valid;
+  std::string out = "'";
+  for (size_t shown = 0; shown < kShown && !rest.empty(); ++shown) {
+    const char32_t code = take_character(rest);
+    append_character(code < 0x20 || (code >= 0x7f && code < 0xA0) ? U'\uFFFD' : code, out);
+  }
+  return out + (rest.empty() ? "'" : "...'");
+}
+
+}  // namespace nuniq::records

@@ -1,0 +1,75 @@
+#include <nuniq/fm.hpp>
+
+#include <algorithm>
+#include <bit>
+
+#include "core/estimate/lanes.hpp"
+#include "core/store/bytes.hpp"
+#include "core/text.hpp"
+#include "simd/lanes.hpp"
+#include "simd/registers.hpp"
+
+namespace nuniq {
+namespace {
+
+size_t checked_lanes(size_t lanes) {
+  if (lanes < 1 || lanes > Fm::kMaxLanes)
+    throw UsageError(
+        concat("the lanes (--lanes) of fm must be from 1 to ", Fm::kMaxLanes, ", not ", lanes));
+  return lanes;
+}
+
+}  // namespace
+
+Fm::Fm(size_t lanes, uint64_t seed) : Sketch(seed), bitmaps_(checked_lanes(lanes)) {}
+
+Fm Fm::from_bitmaps(std::span<const uint64_t> bitmaps, uint64_t seed) {
+  Fm sketch(bitmaps.size(), seed);
+  std::copy(bitmaps.begin(), bitmaps.end(), sketch.bitmaps_.begin());
+  return sketch;
+}
+
+SketchSpec Fm::spec() const { return {.kind = Kind::fm, .lanes = lanes(), .seed = seed()}; }
+
+size_t Fm::memory_bytes() const { return bitmaps_.capacity() * sizeof(uint64_t); }
+
+std::unique_ptr<Sketch> Fm::clone() const { return std::make_unique<Fm>(*this); }
+
+void Fm::absorb_hashes(std::span<const uint64_t> hashes) {
+  simd::update_lanes(hashes, 0, bitmaps_);
+}
+
+void Fm::merge_state(const Sketch& other) {
+  const auto& from = static_cast<const Fm&>(other).bitmaps_;
+  bitmaps_.resize(std::min(lanes(), from.size()));
+  simd::merge_or({from.data(), lanes()}, bitmaps_.data());
+}
+
+Estimate Fm::estimate_state(const EstimateOptions& options) const {
+  return estimate::from_lanes(bitmaps_, options);
+}
+
+void Fm::clear_state() { std::fill(bitmaps_.begin(), bitmaps_.end(), 0); }
+
+// The low bits that every lane has are stored once.
+void Fm::write_payload(detail::ByteWriter& out) const {
+  const int shared = std::min(std::countr_one(simd::common_bits(bitmaps_)), 63);
+  out.varint(lanes());
+  out.byte(static_cast<uint64_t>(shared));
+  for (const uint64_t bitmap : bitmaps_) out.varint(bitmap >> shared);
+}
+
+void Fm::read_payload(detail::ByteReader& in) {
+  bitmaps_.resize(checked_lanes(in.count()));
+  const int shared = in.byte();
+  detail::expect(shared < 64, "its lanes share too many bits");
+  for (uint64_t& bitmap : bitmaps_) {
+    const uint64_t rest = in.varint();
+    detail::expect(rest <= UINT64_MAX >> shared, "a lane has too large a rank");
+    bitmap = rest << shared | ((uint64_t{1} << shared) - 1);
+  }
+  detail::expect(shared == std::min(std::countr_one(simd::common_bits(bitmaps_)), 63),
+                 "its lanes are badly coded");
+}
+
+}  // namespace nuniq

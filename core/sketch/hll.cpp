@@ -1,0 +1,64 @@
+#include <nuniq/hll.hpp>
+
+#include <algorithm>
+
+#include "core/estimate/max_ranks.hpp"
+#include "core/sketch/kinds.hpp"
+#include "core/store/six_bits.hpp"
+#include "simd/registers.hpp"
+
+namespace nuniq {
+
+Hll::Hll(int precision, uint64_t seed) : RankSketch(Kind::hll, precision, seed) {}
+
+std::vector<uint8_t> Hll::registers() const {
+  if (!is_sparse()) return {registers_.begin(), registers_.end()};
+  Hll dense = *this;
+  dense.make_dense();
+  return dense.registers();
+}
+
+SketchSpec Hll::spec() const {
+  return {.kind = Kind::hll, .precision = precision(), .seed = seed()};
+}
+
+size_t Hll::memory_bytes() const { return token_bytes() + registers_.size(); }
+
+std::unique_ptr<Sketch> Hll::clone() const { return std::make_unique<Hll>(*this); }
+
+void Hll::reset_registers(size_t count) { registers_ = detail::AlignedVector<uint8_t>(count); }
+
+Hll Hll::from_registers(std::span<const uint8_t> registers, uint64_t seed) {
+  Hll sketch(precision_of_size(Kind::hll, registers.size()), seed);
+  if (*std::max_element(registers.begin(), registers.end()) > sketch.max_rank())
+    throw UsageError("a register is too large");
+  sketch.make_dense();
+  std::copy(registers.begin(), registers.end(), sketch.registers_.begin());
+  return sketch;
+}
+
+void Hll::apply(std::span<const uint32_t> updates) {
+  simd::raise_registers(updates, registers_.data());
+}
+
+int Hll::lowest_settled_rank() const { return simd::smallest_register(registers_); }
+
+uint64_t Hll::seen_ranks(size_t index) const { return uint64_t{1} << registers_[index] >> 1; }
+
+void Hll::merge_registers(const RankSketch& other) {
+  simd::merge_max(static_cast<const Hll&>(other).registers_, registers_.data());
+}
+
+Estimate Hll::estimate_registers(const EstimateOptions& options) const {
+  return estimate::from_max_ranks(estimate::histogram_of(registers_), precision(), options);
+}
+
+void Hll::write_registers(detail::ByteWriter& out) const {
+  detail::write_six_bits(registers_, out);
+}
+
+void Hll::read_registers(detail::ByteReader& in) {
+  *this = from_registers(detail::read_six_bits(in, register_count()), seed());
+}
+
+}  // namespace nuniq

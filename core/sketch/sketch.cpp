@@ -1,0 +1,61 @@
+#include <nuniq/sketch.hpp>
+
+#include "core/sketch/kinds.hpp"
+#include "core/store/envelope.hpp"
+#include "core/store/file.hpp"
+#include "core/text.hpp"
+
+namespace nuniq {
+
+void Sketch::check_mergeable(const Sketch& other) const {
+  if (other.kind() != kind()) {
+    const bool same_hash = info_of(kind()).hash == info_of(other.kind()).hash;
+    throw MergeError(concat("cannot combine a sketch of kind ", name_of(other.kind()),
+                            " with one of kind ", name_of(kind()),
+                            same_hash ? ""
+                                      : ": they use different hash functions, so the same value "
+                                        "lands in unrelated registers"));
+  }
+  if (other.seed() != seed()) {
+    throw MergeError(
+        concat("cannot combine a sketch with seed ", other.seed(), " with one with seed ", seed()));
+  }
+}
+
+void Sketch::merge(const Sketch& other) {
+  if (&other == this) return merge(*clone());
+  check_mergeable(other);
+  merge_state(other);
+  set_key_traits(key_traits() | other.key_traits());
+}
+
+Estimate Sketch::estimate(const EstimateOptions& options) const {
+  check_estimate_options(spec(), options);
+  return estimate_state(options);
+}
+
+void Sketch::clear() {
+  clear_state();
+  set_key_traits(KeyTraits::none);
+}
+
+Bytes Sketch::to_bytes() const {
+  detail::ByteWriter out = detail::begin_envelope();
+  detail::SketchCodec::write_body(*this, out);
+  return detail::end_envelope(std::move(out));
+}
+
+void Sketch::write_payload(detail::ByteWriter& /*out*/) const {
+  throw UsageError(concat("a sketch for ", name_of(kind()),
+                          " is stored alone, in that system's format; count one column at a time"));
+}
+
+void Sketch::read_payload(detail::ByteReader& /*in*/) {
+  detail::refuse_damaged("its kind is never stored in this format");
+}
+
+void Sketch::save(const std::filesystem::path& path) const {
+  write_file_atomically(path, to_bytes());
+}
+
+}  // namespace nuniq

@@ -1,0 +1,90 @@
+#include "core/store/envelope.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/sketch/kinds.hpp"
+#include "core/text.hpp"
+#include "simd/hash.hpp"
+
+namespace nuniq::detail {
+namespace {
+
+constexpr std::array<uint8_t, 4> kMagic{0x89, 'N', 'U', 'Q'};
+constexpr uint8_t kVersion = 1;
+constexpr size_t kChecksumBytes = 4;
+constexpr uint8_t kKnownTraits = 63;
+
+uint32_t checksum(ByteView bytes) {
+  return static_cast<uint32_t>(
+      simd::hash_bytes({reinterpret_cast<const char*>(bytes.data()), bytes.size()}, 0));
+}
+
+}  // namespace
+
+bool has_magic(ByteView bytes) {
+  return bytes.size() >= kMagic.size() && std::equal(kMagic.begin(), kMagic.end(), bytes.begin());
+}
+
+ByteWriter begin_envelope() {
+  ByteWriter out;
+  out.raw(kMagic);
+  out.byte(kVersion);
+  return out;
+}
+
+Bytes end_envelope(ByteWriter out) {
+  out.fixed(checksum(out.view()), kChecksumBytes);
+  return std::move(out).take();
+}
+
+ByteView open_envelope(ByteView bytes) {
+  if (!has_magic(bytes)) throw DataError("this is not a sketch: it does not begin as one does");
+  ByteReader in(bytes.subspan(kMagic.size()));
+  const int version = in.byte();
+  if (version > kVersion) {
+    throw DataError(concat("the sketch has format version ", version,
+                           ", which is newer than this nuniq reads (", int{kVersion},
+                           "); upgrade nuniq"));
+  }
+  expect(version == kVersion, "its version is 0");
+  expect(in.remaining() > kChecksumBytes, "it ends too early");
+  const ByteView content = in.raw(in.remaining() - kChecksumBytes);
+  expect(in.fixed(kChecksumBytes) == checksum(bytes.first(bytes.size() - kChecksumBytes)),
+         "its checksum does not match, so it was cut short or changed");
+  return content;
+}
+
+void SketchCodec::write_body(const Sketch& sketch, ByteWriter& out) {
+  out.byte(static_cast<uint8_t>(sketch.kind()));
+  out.byte(static_cast<uint8_t>(sketch.key_traits()));
+  out.byte(static_cast<uint8_t>(info_of(sketch.kind()).hash));
+  out.varint(sketch.seed());
+  sketch.write_payload(out);
+}
+
+AnySketch SketchCodec::read_body(ByteView body) {
+  ByteReader in(body);
+  const int number = in.byte();
+  const KindInfo* kind = find_kind(static_cast<Kind>(number));
+  if (kind == nullptr)
+    throw DataError(
+        concat("the sketch is of an unknown kind (", number, "), perhaps from a newer nuniq"));
+  const uint8_t traits = in.byte();
+  expect(traits <= kKnownTraits, "its key traits are unknown");
+  expect(in.byte() == static_cast<uint8_t>(kind->hash), "its hash function is unknown");
+  SketchSpec spec{.kind = kind->kind, .seed = in.varint()};
+  if (kind->max_precision > 0) spec.precision = kind->min_precision;
+  if (kind->kind == Kind::sliding) spec.horizon = 1;
+  try {
+    AnySketch sketch(spec);
+    sketch->read_payload(in);
+    expect(in.remaining() == 0, "bytes follow its end");
+    sketch->set_key_traits(static_cast<KeyTraits>(traits));
+    return sketch;
+  } catch (const UsageError& error) {
+    refuse_damaged(error.what());
+  }
+}
+
+}  // namespace nuniq::detail

@@ -1,0 +1,40 @@
+// What every .nuq file has around its content. docs/format.md has the whole format.
+//
+//     89 4E 55 51 | version | content | checksum
+//                   1 byte              low 32 bits of the XXH3-64 of all before it
+//
+// The content of a single sketch is its body:
+//
+//     kind | key traits | hash | seed   | payload
+//     1      1            1      varint   the kind's parameters, then its state
+#pragma once
+
+#include <nuniq/any_sketch.hpp>
+
+#include "core/store/bytes.hpp"
+
+namespace nuniq::detail {
+
+/// The first byte of the content of a file with labelled sketches. No kind has this number.
+inline constexpr uint8_t kCollectionMark = 0x80;
+
+bool has_magic(ByteView bytes);
+
+ByteWriter begin_envelope();
+Bytes end_envelope(ByteWriter out);
+
+/// Checks the magic, version and checksum, and returns the content, which is not empty.
+ByteView open_envelope(ByteView bytes);
+
+class SketchCodec {
+ public:
+  static void write_body(const Sketch& sketch, ByteWriter& out);
+
+  /// `body` must hold one body and nothing else.
+  static AnySketch read_body(ByteView body);
+
+  /// For a sketch that was filled from hashes on behalf of keys with these traits.
+  static void set_key_traits(Sketch& sketch, KeyTraits traits) { sketch.set_key_traits(traits); }
+};
+
+}  // namespace nuniq::detail

@@ -1,0 +1,49 @@
+#include <nuniq/detail/aligned.hpp>
+
+#include <sys/mman.h>
+
+#include <cstdint>
+#include <new>
+
+namespace nuniq::detail {
+namespace {
+
+constexpr size_t kCacheLine = 64;
+constexpr size_t kHugePage = size_t{2} << 20;
+constexpr size_t kLargestPage = size_t{64} << 10;
+
+// From here up, memory comes straight from the system and goes back to it. An allocator would keep
+// each outgrown table, and a memory limit would then mean little.
+constexpr size_t kMappedFrom = size_t{256} << 10;
+
+constexpr size_t round_up(size_t bytes, size_t unit) { return (bytes + unit - 1) / unit * unit; }
+
+}  // namespace
+
+void* allocate_aligned(size_t bytes) {
+  if (bytes < kMappedFrom)
+    return operator new (round_up(bytes, kCacheLine), std::align_val_t{kCacheLine});
+  const size_t size = round_up(bytes, kLargestPage);
+  const size_t spare = size >= kHugePage ? kHugePage : 0;
+  void* mapped =
+      mmap(nullptr, size + spare, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) throw std::bad_alloc();
+  if (spare == 0) return mapped;
+
+  const auto address = reinterpret_cast<uintptr_t>(mapped);
+  const size_t before = round_up(address, kHugePage) - address;
+  char* memory = static_cast<char*>(mapped) + before;
+  if (before > 0) munmap(mapped, before);
+  munmap(memory + size, spare - before);
+#ifdef MADV_HUGEPAGE
+  madvise(memory, size, MADV_HUGEPAGE);
+#endif
+  return memory;
+}
+
+void free_aligned(void* memory, size_t bytes) noexcept {
+  if (bytes < kMappedFrom) return operator delete (memory, std::align_val_t{kCacheLine});
+  munmap(memory, round_up(bytes, kLargestPage));
+}
+
+}  // namespace nuniq::detail

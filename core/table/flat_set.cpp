@@ -1,0 +1,95 @@
+#include <nuniq/detail/flat_set.hpp>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+
+#include "simd/lanes.hpp"
+#include "simd/probe.hpp"
+
+namespace nuniq::detail {
+
+uint64_t fresh_multiplier() {
+  thread_local uint64_t counter =
+      static_cast<uint64_t>(std::chrono::steady_clock::now().time_since_epoch().count()) ^
+      reinterpret_cast<uintptr_t>(&counter);
+  return simd::lane_multiplier(++counter);
+}
+
+template <class T>
+void FlatSet<T>::insert(std::span<const T> values) {
+  constexpr size_t kBlock = 256;
+  constexpr size_t kFew = 4;
+  std::array<T, kBlock + simd::kSlack> absent;
+  while (!values.empty()) {
+    auto block = values.first(std::min(kBlock, values.size()));
+    values = values.subspan(block.size());
+    if (block.size() > kFew && !slots_.empty()) {
+      if constexpr (sizeof(T) == 4) {
+        block = {absent.data(),
+                 simd::select_absent32(block, slots_.data(), multiplier_, bits_, absent.data())};
+      } else {
+        block = {absent.data(),
+                 simd::select_absent64(block, slots_.data(), multiplier_, bits_, absent.data())};
+      }
+    }
+    for (const T value : block) {
+      if (2 * size_ >= slots_.size()) grow();
+      insert_one(value);
+    }
+  }
+}
+
+template <class T>
+void FlatSet<T>::insert_one(T value) {
+  if (value == 0) {
+    size_ += has_zero_ ? 0 : 1;
+    has_zero_ = true;
+    return;
+  }
+  size_t slot = simd::kBucketSlots * simd::home_bucket(value, multiplier_, bits_);
+  for (; slots_[slot] != value; slot = (slot + 1) & (slots_.size() - 1)) {
+    if (slots_[slot] == 0) {
+      slots_[slot] = value;
+      ++size_;
+      return;
+    }
+  }
+}
+
+template <class T>
+void FlatSet<T>::grow() {
+  const int bits = slots_.empty() ? 0 : bits_ + 1;
+  AlignedVector<T> old(simd::kBucketSlots << bits);
+  old.swap(slots_);
+  if (old.empty()) multiplier_ = fresh_multiplier();
+  bits_ = bits;
+  size_ = has_zero_ ? 1 : 0;
+  for (const T value : old) {
+    if (value != 0) insert_one(value);
+  }
+}
+
+template <class T>
+std::vector<T> FlatSet<T>::values() const {
+  std::vector<T> values(size_ + 1);
+  size_t count = has_zero_ ? 1 : 0;
+  for (const T value : slots_) {
+    values[count] = value;
+    count += value != 0 ? 1 : 0;
+  }
+  values.resize(count);
+  return values;
+}
+
+template <class T>
+std::vector<T> FlatSet<T>::sorted() const {
+  std::vector<T> sorted = values();
+  std::sort(sorted.begin(), sorted.end());
+  return sorted;
+}
+
+template class FlatSet<uint32_t>;
+template class FlatSet<uint64_t>;
+
+}  // namespace nuniq::detail

@@ -1,0 +1,41 @@
+#include <nuniq/detail/memory_budget.hpp>
+
+#include <sys/resource.h>
+
+#include <algorithm>
+
+#include <nuniq/error.hpp>
+
+#include "core/table/system_limits.hpp"
+#include "core/text.hpp"
+
+namespace nuniq::detail {
+namespace {
+
+// Below this nobody asks the system, so that a small table costs no file reads.
+constexpr size_t kAlwaysAvailable = size_t{16} << 20;
+
+size_t default_limit() {
+  size_t available = free_memory().value_or(SIZE_MAX);
+  rlimit address_space{};
+  if (getrlimit(RLIMIT_AS, &address_space) == 0)
+    available = std::min<size_t>(available, address_space.rlim_cur);
+  return std::max(available / 5 * 4, kAlwaysAvailable);
+}
+
+}  // namespace
+
+void MemoryBudget::take(size_t bytes) {
+  const size_t used = used_ += bytes;
+  if (limit_ == 0) {
+    if (used <= kAlwaysAvailable) return;
+    limit_ = default_limit();
+  }
+  if (used <= limit_) return;
+  used_ -= bytes;
+  throw LimitError(concat("the count needs more memory than the limit of ", size_text(limit_),
+                          "; raise --max-memory, or use a sketch in place of --exact, a smaller "
+                          "sketch (-p) or fewer groups"));
+}
+
+}  // namespace nuniq::detail
