@@ -1,0 +1,39 @@
+#include <nuniq/count.hpp>
+
+#include "parallel/count/count_sink.hpp"
+#include "parallel/pipeline/reader.hpp"
+
+namespace nuniq {
+
+Counts count_files(const std::vector<std::filesystem::path>& paths, const CountOptions& options) {
+  const records::ValueRules rules(options.input);
+  const auto budget = std::make_shared<detail::MemoryBudget>(options.run.max_memory);
+  const auto make_state = [&](const ColumnLabels& labels) {
+    const Shape shape{labels, options.input.by, options.input.every, options.input.time_zone};
+    return std::make_unique<detail::CountsState>(shape, options.sketch, options.exact_when_small,
+                                                 budget);
+  };
+
+  // Made once without columns, so that a wrong call is refused before any input is read.
+  std::unique_ptr<detail::CountsState> state = make_state({});
+  std::unique_ptr<CountSink> sink;
+  ReadJob job{rules, options.run, [&](const ColumnLabels& labels) -> Sink& {
+                state = make_state(labels);
+                sink = state->is_grouped() ? make_group_sink(*state)
+                                           : make_column_sink(*state, rules.traits);
+                return *sink;
+              }};
+  const auto counts_so_far = [&](const Remarks& remarks) {
+    state->remarks = remarks;
+    auto settled = sink->settle();
+    return Counts(settled ? std::move(settled) : std::make_unique<detail::CountsState>(*state));
+  };
+  if (options.on_watch) {
+    job.on_watch = [&](const Remarks& remarks) {
+      if (sink->is_settled()) options.on_watch(counts_so_far(remarks));
+    };
+  }
+  return counts_so_far(read_files(paths, job));
+}
+
+}  // namespace nuniq

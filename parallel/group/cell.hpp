@@ -1,0 +1,85 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include <nuniq/any_sketch.hpp>
+
+#include "parallel/shard/shared_keys.hpp"
+
+namespace nuniq {
+
+/// What all the cells of a table have in common.
+struct CellRules {
+  CellRules(const SketchSpec& sketch, bool exact_when_small, bool grouped);
+
+  SketchSpec spec;
+  /// Whether a list is its own, exact answer, and not only a small form of its sketch.
+  bool exact_lists;
+  /// A longer list becomes a sketch. It depends on the specification alone, so results do not
+  /// depend on the order of records.
+  size_t list_limit;
+  /// For exact groups, whose lists hold the numbers of keys in this store, in place of hashes.
+  const detail::SharedKeys* keys = nullptr;
+  KeyTraits traits = KeyTraits::none;
+};
+
+/// The keys under one label: a hash set of their hashes while they are few, and then a sketch.
+class Cell {
+ public:
+  Cell() = default;
+  explicit Cell(std::shared_ptr<Sketch> sketch)
+      : sketch_(std::move(sketch)), has_own_budget_(sketch_->kind() == Kind::exact ? 1 : 0) {}
+  Cell(const Cell& other);
+  Cell(Cell&&) noexcept = default;
+  Cell& operator=(const Cell& other) { return *this = Cell(other); }
+  Cell& operator=(Cell&&) noexcept = default;
+  ~Cell() = default;
+
+  void insert(uint64_t hash, const CellRules& rules);
+  void insert(std::span<const uint64_t> hashes, const CellRules& rules);
+  void merge(const Cell& other, const CellRules& other_rules, const CellRules& rules);
+
+  /// Brings a sketch down to the rules' size.
+  void fold(const CellRules& rules);
+
+  Estimate estimate(const CellRules& rules, const EstimateOptions& options,
+                    bool knows_records) const;
+
+  /// The cell's own sketch, or one made for the occasion.
+  std::shared_ptr<const Sketch> sketch(const CellRules& rules) const;
+
+  bool is_list() const { return sketch_ == nullptr; }
+  std::vector<uint64_t> list() const;
+
+  size_t memory_bytes() const {
+    constexpr size_t kSketchObject = 256;
+    if (is_list()) return capacity() * sizeof(uint64_t);
+    return kSketchObject + (has_own_budget_ != 0 ? 0 : sketch_->memory_bytes());
+  }
+
+  void prefetch(uint64_t hash) const {
+    if (slots_) __builtin_prefetch(&slots_[home_of(hash)]);
+  }
+
+  uint64_t records = 0;
+  uint64_t missing = 0;
+
+ private:
+  size_t capacity() const { return slots_ ? size_t{1} << bits_ : 0; }
+  size_t home_of(uint64_t hash) const;
+  void place(uint64_t hash);
+  void grow();
+  std::unique_ptr<Sketch> make_sketch(const CellRules& rules) const;
+  void promote(const CellRules& rules);
+
+  std::unique_ptr<uint64_t[]> slots_;  // Linear probing; 0 is an empty slot.
+  std::shared_ptr<Sketch> sketch_;
+  uint64_t size_ : 56 = 0;
+  uint64_t bits_ : 6 = 0;
+  uint64_t has_zero_ : 1 = 0;
+  uint64_t has_own_budget_ : 1 = 0;  // An exact sketch accounts for its memory itself.
+};
+
+}  // namespace nuniq

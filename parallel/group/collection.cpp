@@ -1,0 +1,163 @@
+// The content of a .nuq file with labelled sketches. "Text" is a varint length and bytes; a "name"
+// is a byte that is 0 for none, or 1 and text.
+//
+//     80 | number of group names, each as text | period | time zone | body of an empty sketch, as
+//     text number of columns; for each, ascending:  name | number of cells
+//         for each cell, ascending:  a name for each group value | period (signed varint) | body,
+//         as text
+#include <algorithm>
+#include <numeric>
+
+#include "core/store/envelope.hpp"
+#include "core/store/file.hpp"
+#include "core/text.hpp"
+#include "parallel/group/counts_state.hpp"
+#include "parallel/group/label.hpp"
+
+namespace nuniq {
+namespace {
+
+using detail::ByteReader;
+using detail::ByteWriter;
+using detail::CountsState;
+using detail::expect;
+using detail::SketchCodec;
+
+void write_name(label::Member name, ByteWriter& out) {
+  out.byte(name ? 1 : 0);
+  if (name) out.text(*name);
+}
+
+label::Member read_name(ByteReader& in) {
+  const uint8_t present = in.byte();
+  expect(present <= 1, "a label is badly coded");
+  return present == 0 ? label::Member() : in.text();
+}
+
+void write_sketch(const Sketch& sketch, ByteWriter& out) {
+  ByteWriter body;
+  SketchCodec::write_body(sketch, body);
+  out.varint(body.view().size());
+  out.raw(body.view());
+}
+
+AnySketch read_sketch(ByteReader& in) { return SketchCodec::read_body(in.raw(in.varint())); }
+
+void write_table(const CountsState& state, const GroupTable& table, ByteWriter& out) {
+  const std::vector<GroupTable::Entry> entries = table.sorted_entries(state.shape.by.size());
+  out.varint(entries.size());
+  for (const GroupTable::Entry& entry : entries) {
+    std::string_view rest = entry.label;
+    for (size_t i = 0; i < state.shape.by.size(); ++i) write_name(label::take(rest), out);
+    if (state.calendar) out.signed_varint(label::periods_of(rest).day_first);
+    write_sketch(*entry.cell->sketch(table.rules()), out);
+  }
+}
+
+void read_table(const CountsState& state, ByteReader& in, GroupTable& table) {
+  const size_t cells = in.count();
+  expect(state.is_grouped() || cells == 1, "a column has no single result");
+  std::string previous;
+  for (size_t i = 0; i < cells; ++i) {
+    std::string label;
+    for (size_t j = 0; j < state.shape.by.size(); ++j) label::append(read_name(in), label);
+    if (state.calendar) {
+      const int64_t period = in.signed_varint();
+      expect(period >= state.calendar->period_of(records::kEarliestTime) &&
+                 period <= state.calendar->period_of(records::kLatestTime),
+             "a period is out of range");
+      label::append(records::Periods{period, period}, label);
+    }
+    expect(i == 0 || label::before(previous, label, state.shape.by.size()),
+           "its labels are out of order");
+    AnySketch sketch = read_sketch(in);
+    expect(sketch->spec() == state.rules.spec, "its sketches are not all alike");
+    table.expect_traits(sketch->key_traits());
+    table.put(label, Cell(std::move(sketch).release()));
+    previous = std::move(label);
+  }
+}
+
+std::unique_ptr<CountsState> read_collection(ByteReader in, size_t max_memory) {
+  Shape shape{.columns = {}};
+  const size_t names = in.count();
+  expect(names <= InputOptions::kMaxColumns, "it has too many group names");
+  for (size_t i = 0; i < names; ++i) shape.by.emplace_back(in.text());
+  shape.every = in.text();
+  shape.time_zone = in.text();
+  const AnySketch empty = read_sketch(in);
+  expect(empty == AnySketch(empty->spec()), "its model sketch is not empty");
+
+  auto state = std::make_unique<CountsState>(shape, empty->spec(), false,
+                                             std::make_shared<detail::MemoryBudget>(max_memory));
+  expect(state->shape.every == shape.every && state->shape.time_zone == shape.time_zone,
+         "its period is badly spelled");
+  state->knows_records = false;
+  const size_t columns = in.count();
+  expect(columns <= InputOptions::kMaxColumns && (columns != 1 || state->is_grouped()),
+         "it has a wrong number of columns");
+  for (size_t i = 0; i < columns; ++i) {
+    const std::optional<std::string> name(read_name(in));
+    expect(i == 0 || state->shape.columns.back() < name, "its columns are out of order");
+    state->shape.columns.push_back(name);
+    read_table(*state, in, *state->tables.emplace_back(state->make_table()));
+  }
+  expect(in.remaining() == 0, "bytes follow its end");
+  return state;
+}
+
+}  // namespace
+
+Bytes Counts::to_bytes() const {
+  const auto& columns = shape().columns;
+  std::vector<size_t> order(columns.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](size_t a, size_t b) { return columns[a] < columns[b]; });
+  order.erase(std::unique(order.begin(), order.end(),
+                          [&](size_t a, size_t b) { return columns[a] == columns[b]; }),
+              order.end());
+  if (order.size() == 1 && !state_->is_grouped()) {
+    const GroupTable& table = *state_->tables[0];
+    return table.entries().front().cell->sketch(table.rules())->to_bytes();
+  }
+
+  ByteWriter out = detail::begin_envelope();
+  out.byte(detail::kCollectionMark);
+  out.varint(shape().by.size());
+  for (const std::string& name : shape().by) out.text(name);
+  out.text(shape().every);
+  out.text(shape().time_zone);
+  write_sketch(*AnySketch(spec()), out);
+  out.varint(order.size());
+  for (const size_t column : order) {
+    write_name(columns[column], out);
+    write_table(*state_, *state_->tables[column], out);
+  }
+  return detail::end_envelope(std::move(out));
+}
+
+void Counts::save(const std::filesystem::path& path) const {
+  write_file_atomically(path, to_bytes());
+}
+
+Counts Counts::from_bytes(ByteView bytes, size_t max_memory) {
+  if (!detail::has_magic(bytes)) return Counts(nuniq::from_bytes(bytes));
+  const ByteView content = detail::open_envelope(bytes);
+  if (content.front() != detail::kCollectionMark) return Counts(SketchCodec::read_body(content));
+  try {
+    return Counts(read_collection(ByteReader(content.subspan(1)), max_memory));
+  } catch (const UsageError& error) {
+    throw DataError(concat("the stored results cannot be read: ", error.what()));
+  }
+}
+
+Counts Counts::load(const std::filesystem::path& path, size_t max_memory) {
+  try {
+    return from_bytes(read_sketch_file(path), max_memory);
+  } catch (const DataError& error) {
+    throw DataError(concat(path.native(), ": ", error.what()));
+  }
+}
+
+}  // namespace nuniq

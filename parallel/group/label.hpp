@@ -1,0 +1,62 @@
+// A cell's label as bytes: each value of its group as a varint (0 if missing, or else its length
+// plus one) and its text; then, if there are periods, the two readings of its period.
+#pragma once
+
+#include <cstring>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/records/normaliser.hpp"
+
+namespace nuniq::label {
+
+using Member = std::optional<std::string_view>;
+
+inline void append(Member member, std::string& label) {
+  size_t code = member ? member->size() + 1 : 0;
+  for (; code >= 0x80; code >>= 7) label += static_cast<char>(code | 0x80);
+  label += static_cast<char>(code);
+  if (member) label += *member;
+}
+
+inline void append(records::Periods periods, std::string& label) {
+  label.append(reinterpret_cast<const char*>(&periods), sizeof periods);
+}
+
+/// Takes the first value off a label.
+inline Member take(std::string_view& label) {
+  size_t code = 0;
+  for (int shift = 0;; shift += 7) {
+    const auto byte = static_cast<uint8_t>(label.front());
+    label.remove_prefix(1);
+    code |= size_t{byte & 0x7fU} << shift;
+    if (byte < 0x80) break;
+  }
+  if (code == 0) return std::nullopt;
+  const std::string_view text = label.substr(0, code - 1);
+  label.remove_prefix(text.size());
+  return text;
+}
+
+inline records::Periods periods_of(std::string_view label) {
+  records::Periods periods;
+  std::memcpy(static_cast<void*>(&periods), label.data() + label.size() - sizeof periods,
+              sizeof periods);
+  return periods;
+}
+
+inline std::string_view without_periods(std::string_view label) {
+  return label.substr(0, label.size() - sizeof(records::Periods));
+}
+
+/// By each of `members` values in turn, the missing first, and then by period.
+inline bool before(std::string_view a, std::string_view b, size_t members) {
+  for (; members > 0; --members) {
+    const auto order = take(a) <=> take(b);
+    if (order != 0) return order < 0;
+  }
+  return !a.empty() && periods_of(a).day_first < periods_of(b).day_first;
+}
+
+}  // namespace nuniq::label

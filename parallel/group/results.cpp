@@ -1,0 +1,171 @@
+// From the cells of a `Counts` to its rows: order, empty periods, windows and the top few.
+#include <algorithm>
+
+#include "core/sketch/kinds.hpp"
+#include "core/text.hpp"
+#include "parallel/group/counts_state.hpp"
+#include "parallel/group/label.hpp"
+#include "parallel/group/window.hpp"
+
+namespace nuniq {
+namespace {
+
+using detail::CountsState;
+using Visit = std::function<void(const Result&)>;
+using Entries = std::span<const GroupTable::Entry>;
+
+constexpr int64_t kLongestEmptyRun = 10'000;
+
+int64_t period_of(const GroupTable::Entry& entry) {
+  return label::periods_of(entry.label).day_first;
+}
+
+/// The periods that get a row, as ranges with both ends included.
+std::vector<std::pair<int64_t, int64_t>> shown_periods(const CountsState& state, int64_t window) {
+  std::vector<int64_t> periods;
+  for (const auto& table : state.tables) {
+    for (const GroupTable::Entry& entry : table->entries()) periods.push_back(period_of(entry));
+  }
+  std::sort(periods.begin(), periods.end());
+  std::vector<std::pair<int64_t, int64_t>> ranges;
+  for (const int64_t period : periods) {
+    if (ranges.empty() || period - ranges.back().second - 1 > kLongestEmptyRun)
+      ranges.emplace_back(period, period);
+    ranges.back().second = std::min(period + window - 1, periods.back());
+  }
+  return ranges;
+}
+
+class RowMaker {
+ public:
+  RowMaker(const CountsState& state, const ResultOptions& options)
+      : state_(state), options_(options) {
+    check_estimate_options(state.rules.spec, options.estimate);
+    if (!options.window.empty() && !state.calendar)
+      throw UsageError("--window needs periods: give --time and --every");
+    if (!options.window.empty()) window_ = state.calendar->periods_in(options.window);
+    if (state.calendar) ranges_ = shown_periods(state, window_);
+  }
+
+  std::vector<std::string> warnings() const {
+    if (ranges_.size() < 2) return {};
+    const auto utc = [&](int64_t period) {
+      return cctz::format(
+          "%E4Y-%m-%dT%H:%M:%SZ",
+          cctz::time_point<cctz::seconds>(cctz::seconds(state_.calendar->start_of(period))),
+          cctz::utc_time_zone());
+    };
+    return {concat("left out ", ranges_.size() - 1, ranges_.size() == 2 ? " run" : " runs",
+                   " of over ", kLongestEmptyRun, " empty periods, the first from ",
+                   utc(ranges_[0].second + 1), " to ", utc(ranges_[1].first))};
+  }
+
+  void visit_column(size_t column, const Visit& visit) {
+    const GroupTable& table = *state_.tables[column];
+    rules_ = &table.rules();
+    row_.column = state_.shape.columns[column];
+    const std::vector<GroupTable::Entry> sorted = table.sorted_entries(state_.shape.by.size());
+    for (Entries rest = sorted; !rest.empty();) {
+      set_group(rest[0].label);
+      size_t count = 1;
+      if (state_.calendar) {
+        while (count < rest.size() &&
+               label::without_periods(rest[count].label) == label::without_periods(rest[0].label))
+          ++count;
+        visit_periods(rest.first(count), visit);
+      } else {
+        set_numbers(*rest[0].cell);
+        visit(row_);
+      }
+      rest = rest.subspan(count);
+    }
+  }
+
+ private:
+  void set_group(std::string_view label) {
+    row_.group.resize(state_.shape.by.size());
+    for (std::optional<std::string>& value : row_.group) value = label::take(label);
+  }
+
+  void set_numbers(const Cell& cell) {
+    row_.estimate = cell.estimate(*rules_, options_.estimate, state_.knows_records);
+    if (!state_.knows_records) return;
+    row_.records = cell.records;
+    row_.missing = cell.missing;
+  }
+
+  void visit_periods(Entries cells, const Visit& visit) {
+    const records::Calendar& calendar = *state_.calendar;
+    Window window(*rules_, state_.budget);
+    size_t entered = 0;
+    size_t left = 0;
+    set_numbers(Cell());
+    for (const auto& [first, last] : ranges_) {
+      for (int64_t period = first; period <= last; ++period) {
+        const size_t before = entered + left;
+        for (; left < entered && period_of(cells[left]) <= period - window_; ++left) {
+          if (window_ > 1) window.pop();
+        }
+        const bool has_own = entered < cells.size() && period_of(cells[entered]) == period;
+        if (has_own && window_ > 1) window.push(*cells[entered].cell);
+        entered += has_own ? 1 : 0;
+        if (entered + left != before)
+          has_own&& window_ == 1 ? set_numbers(*cells[entered - 1].cell)
+                                 : set_numbers(window.all());
+
+        row_.start = calendar.start_of(period + 1 - window_);
+        row_.end = calendar.start_of(period + 1);
+        if (has_own || calendar.start_of(period) < row_.end) visit(row_);
+      }
+    }
+  }
+
+  const CountsState& state_;
+  const ResultOptions& options_;
+  const CellRules* rules_ = nullptr;
+  int64_t window_ = 1;
+  std::vector<std::pair<int64_t, int64_t>> ranges_;
+  Result row_;
+};
+
+/// Of equal rows, the earlier wins.
+std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
+  std::vector<Result> rows;
+  const auto keep_largest = [&] {
+    std::stable_sort(rows.begin(), rows.end(), [](const Result& a, const Result& b) {
+      return a.estimate.value > b.estimate.value;
+    });
+    rows.resize(std::min(rows.size(), top));
+  };
+  double to_beat = -1;
+  maker.visit_column(column, [&](const Result& row) {
+    if (row.estimate.value > to_beat) rows.push_back(row);
+    if (rows.size() / 2 < top) return;
+    keep_largest();
+    to_beat = rows.back().estimate.value;
+  });
+  keep_largest();
+  return rows;
+}
+
+}  // namespace
+
+std::vector<std::string> Counts::for_each(const ResultOptions& options, const Visit& visit) const {
+  RowMaker maker(*state_, options);
+  for (size_t column = 0; column < state_->tables.size(); ++column) {
+    if (options.top == 0) {
+      maker.visit_column(column, visit);
+    } else {
+      for (const Result& row : largest_rows(maker, column, options.top)) visit(row);
+    }
+  }
+  return maker.warnings();
+}
+
+std::vector<Result> Counts::results(const ResultOptions& options) const {
+  std::vector<Result> rows;
+  for_each(options, [&](const Result& row) { rows.push_back(row); });
+  return rows;
+}
+
+}  // namespace nuniq

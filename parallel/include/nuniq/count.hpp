@@ -1,0 +1,71 @@
+// Counting the values in files: all that the command does, as a library.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <nuniq/counts.hpp>
+#include <nuniq/input.hpp>
+#include <nuniq/moments.hpp>
+#include <nuniq/run.hpp>
+
+namespace nuniq {
+
+struct CountOptions {
+  InputOptions input = {};
+  SketchSpec sketch = {};
+  /// An ungrouped count is then exact up to 100,000, and no estimate exceeds the values read.
+  /// Without it, every result is the sketch's own.
+  bool exact_when_small = true;
+  RunOptions run = {};
+  /// Given the counts so far every `run.watch`, on the calling thread. They last for the call.
+  std::function<void(const Counts&)> on_watch = {};
+};
+
+/// Counts over all the files together; "-", or no file at all, is standard input. Memory is bounded
+/// whatever their size, but for exact counts and groups. Throws `DataError`, with file and line,
+/// for the first malformed record.
+Counts count_files(const std::vector<std::filesystem::path>& paths,
+                   const CountOptions& options = {});
+
+struct MomentOptions {
+  InputOptions input = {};
+  std::vector<int> orders{0, 1, 2};
+  /// The true moments, from every key and its count.
+  bool exact = false;
+  /// For the orders above 2. If it is given, order 2 is sampled too, in place of the sign sketch.
+  std::optional<size_t> variables = {};
+  /// Of the sketches for orders 0 and 2.
+  std::optional<int> precision = {};
+  uint64_t seed = 0;
+  /// The estimator and group size are for sampled orders.
+  EstimateOptions estimate = {};
+  RunOptions run = {};
+};
+
+struct Moment {
+  std::optional<std::string> column;
+  int k = 0;
+  Estimate estimate;
+  /// Every digit of an exact moment, which may be too long for a double.
+  std::string digits;
+  uint64_t records = 0;
+  uint64_t missing = 0;
+};
+
+struct Moments {
+  /// By column, then in the order asked for.
+  std::vector<Moment> results;
+  /// The sign sketches, if order 2 was estimated by them, to be stored or merged.
+  std::optional<Counts> second;
+  Remarks remarks;
+};
+
+/// The results are the same for any number of threads.
+Moments moments_of_files(const std::vector<std::filesystem::path>& paths,
+                         const MomentOptions& options = {});
+
+}  // namespace nuniq

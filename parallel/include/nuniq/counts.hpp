@@ -1,0 +1,132 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <nuniq/any_sketch.hpp>
+#include <nuniq/overlap.hpp>
+#include <nuniq/run.hpp>
+
+namespace nuniq {
+
+namespace detail {
+struct CountsState;
+}
+
+/// What tells the results of a count apart.
+struct Shape {
+  /// A column with no name is whole lines, or a stored sketch that had no label.
+  std::vector<std::optional<std::string>> columns{std::nullopt};
+  /// The names of what makes a group.
+  std::vector<std::string> by = {};
+  /// The length of a period, or empty. See `InputOptions`.
+  std::string every = {};
+  std::string time_zone = {};
+};
+
+struct Result {
+  std::optional<std::string> column;
+  /// A value for each name of `Shape::by`; one that is empty is missing.
+  std::vector<std::optional<std::string>> group;
+  /// In seconds from the epoch, with `end` not included.
+  std::optional<int64_t> start;
+  std::optional<int64_t> end;
+  Estimate estimate;
+  /// The records, the missing included. Stored sketches have neither.
+  std::optional<uint64_t> records;
+  std::optional<uint64_t> missing;
+};
+
+struct ResultOptions {
+  EstimateOptions estimate = {};
+  /// Each result covers this long, such as "7d", and ends where its period does.
+  std::string window = {};
+  /// If not 0, only so many of each column's results: the largest, in that order.
+  size_t top = 0;
+};
+
+/// Rows for `Counts::add`: entry i of each member is row i.
+struct Rows {
+  KeyBatch values;
+  /// Text, a batch for each name of `Shape::by`. A view that has no data is missing.
+  std::span<const KeyBatch> groups = {};
+  /// Seconds from the epoch, if there are periods.
+  std::span<const int64_t> times = {};
+  size_t column = 0;
+};
+
+/// Sketches under labels: a column, a group and a period. It is what counting files gives, and what
+/// a .nuq file holds. A small group costs tens of bytes, not a sketch.
+class Counts {
+ public:
+  /// With `exact_when_small`, a group is counted exactly for as long as its hashes take less memory
+  /// than its sketch would. `max_memory` is as for `Exact`.
+  explicit Counts(Shape shape = {}, const SketchSpec& spec = {}, bool exact_when_small = true,
+                  size_t max_memory = 0);
+
+  /// One result with no label.
+  explicit Counts(AnySketch sketch);
+
+  explicit Counts(std::unique_ptr<detail::CountsState> state);
+  Counts(const Counts&) = delete;
+  Counts(Counts&& other) noexcept;
+  Counts& operator=(const Counts&) = delete;
+  Counts& operator=(Counts&& other) noexcept;
+  ~Counts();
+
+  /// Both read single sketches too, also those of other systems.
+  static Counts from_bytes(ByteView bytes, size_t max_memory = 0);
+  static Counts load(const std::filesystem::path& path, size_t max_memory = 0);
+
+  const Shape& shape() const;
+  SketchSpec spec() const;
+  KeyTraits key_traits() const;
+  const Remarks& remarks() const;
+
+  /// Whether there is one column, and neither groups nor periods.
+  bool is_single() const;
+
+  /// Threads may call this at the same time as each other, but as nothing else.
+  void add(const Rows& rows);
+
+  /// Joins label by label. Throws `MergeError`, and changes nothing, if the groups or periods are
+  /// of another sort, or the sketches cannot merge. Adds a warning if the keys were of another
+  /// sort.
+  void merge(const Counts& other);
+
+  /// The same keys under coarser labels: only the names in `by`, and periods of `every`, each of
+  /// which must be whole periods of the present length. With neither, the total of each column.
+  Counts roll_up(std::span<const std::string> by = {}, const std::string& every = {}) const;
+
+  /// Visits the results by column, then group (the missing first, then by bytes), then period.
+  /// Every group has every period from the earliest to the latest of all. Returns the warnings.
+  std::vector<std::string> for_each(const ResultOptions& options,
+                                    const std::function<void(const Result&)>& visit) const;
+  std::vector<Result> results(const ResultOptions& options = {}) const;
+
+  /// The only result. Throws `UsageError` unless `is_single()`.
+  Estimate estimate(const EstimateOptions& options = {}) const;
+
+  /// The sketch of one column, over all its groups and periods.
+  AnySketch sketch(size_t column = 0) const;
+
+  /// A single result is stored as its sketch alone. Record counts are not stored.
+  Bytes to_bytes() const;
+  void save(const std::filesystem::path& path) const;
+
+  const detail::CountsState& state() const { return *state_; }
+
+ private:
+  std::unique_ptr<detail::CountsState> state_;
+};
+
+/// Of two single results. It is exact if both are.
+Overlap overlap(const Counts& a, const Counts& b, double confidence = 0.95);
+
+}  // namespace nuniq

@@ -1,0 +1,62 @@
+// The chunk pipeline of one input:
+//
+//     claim  ->  fetch and summarise  ->  stitch  ->  parse and count  ->  commit
+//     in order   in parallel              in order    in parallel          in order
+//
+// A register update cannot be undone, so stitching confirms where a chunk's records begin and end
+// before any of them is counted. For a plain file, the stages in order touch only a line or so of
+// each chunk. For a pipe or a compressed file, claiming also does the reading.
+#pragma once
+
+#include <atomic>
+
+#include "parallel/pipeline/chunk.hpp"
+#include "parallel/shard/workers.hpp"
+#include "parallel/source/input.hpp"
+
+namespace nuniq {
+
+class Pipeline {
+ public:
+  Pipeline(Input& input, const records::ValueRules& rules, Sink& sink, ChunkPool& pool);
+
+  /// Runs until the input ends, which it returns, or the deadline passes. Either way all that has
+  /// been read is counted, but for an unfinished record. Throws the error that comes first in the
+  /// input.
+  bool pump(Deadline deadline, Workers& workers, size_t chunks_in_flight);
+
+  /// Of all chunks so far. The first fault's place is its line.
+  const records::Report& report() const { return total_; }
+
+ private:
+  Chunk* claim(Deadline deadline);
+  void fetch(Chunk& chunk) const;
+  void stitch(Chunk& chunk);
+  void parse(Chunk& chunk) const;
+  void commit(Chunk* chunk);
+
+  void prepend_carry(Chunk& chunk);
+  [[noreturn]] void rethrow_with_line(const std::exception_ptr& error) const;
+  void add_report(records::Report& report);
+  [[noreturn]] void refuse(uint64_t line, std::string_view reason) const;
+
+  Input& input_;
+  const records::Layout& layout_;
+  const records::ValueRules& rules_;
+  Sink& sink_;
+  ChunkPool& pool_;
+
+  bool claimed_last_ = false;
+  bool paused_ = false;
+
+  records::BoundaryChain chain_;
+  std::vector<char> carry_;  // The unfinished record.
+  bool after_carriage_return_ = false;
+  bool stitch_failed_ = false;
+
+  records::Report total_;
+  std::exception_ptr error_;
+  std::atomic<bool> failed_{false};
+};
+
+}  // namespace nuniq

@@ -1,0 +1,47 @@
+#include <nuniq/detail/shard_table.hpp>
+
+#include <oneapi/tbb/enumerable_thread_specific.h>
+
+#include <mutex>
+#include <vector>
+
+namespace nuniq::detail {
+
+struct ShardTable::State {
+  std::function<std::unique_ptr<ShardBase>()> make;
+  // oneTBB's container must not be iterated while threads join it, so the shards are also listed.
+  tbb::enumerable_thread_specific<ShardBase*> own{nullptr};
+  std::mutex joining;
+  std::vector<std::unique_ptr<ShardBase>> all;
+};
+
+ShardTable::ShardTable(std::function<std::unique_ptr<ShardBase>()> make)
+    : state_(std::make_unique<State>()) {
+  state_->make = std::move(make);
+}
+
+ShardTable::~ShardTable() = default;
+
+ShardBase& ShardTable::local() {
+  ShardBase*& shard = state_->own.local();
+  if (shard == nullptr) {
+    std::unique_ptr<ShardBase> made = state_->make();
+    const std::lock_guard lock(state_->joining);
+    shard = state_->all.emplace_back(std::move(made)).get();
+  }
+  return *shard;
+}
+
+void ShardTable::for_each(const std::function<void(ShardBase&)>& visit) const {
+  std::vector<ShardBase*> shards;
+  {
+    const std::lock_guard lock(state_->joining);
+    for (const auto& shard : state_->all) shards.push_back(shard.get());
+  }
+  for (ShardBase* shard : shards) {
+    const std::lock_guard lock(*shard);
+    visit(*shard);
+  }
+}
+
+}  // namespace nuniq::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+namespace nuniq {
+
+/// The threads of one job. Nothing starts until there is work for more than one.
+class Workers {
+ public:
+  /// Throws `UsageError` for more than `kMaxThreads`.
+  explicit Workers(size_t threads);
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
+  ~Workers();
+
+  size_t count() const { return count_; }
+
+  /// Runs `job` where oneTBB's algorithms use these threads. Call it only if there are several.
+  void run(const std::function<void()>& job);
+
+  /// Calls `job` for 0 to `size` - 1, side by side.
+  void for_each(size_t size, const std::function<void(size_t)>& job);
+
+ private:
+  struct Arena;
+
+  size_t count_;
+  std::unique_ptr<Arena> arena_;
+};
+
+}  // namespace nuniq

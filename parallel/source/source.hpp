@@ -1,0 +1,66 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace nuniq {
+
+using Clock = std::chrono::steady_clock;
+using Deadline = Clock::time_point;
+
+/// A stream of bytes that never keeps its reader waiting past a deadline.
+class Source {
+ public:
+  Source() = default;
+  Source(const Source&) = delete;
+  Source& operator=(const Source&) = delete;
+  virtual ~Source() = default;
+
+  /// Reads some bytes. Returns 0 at the end, or if none came by the deadline.
+  virtual size_t read(std::span<char> out, Deadline deadline) = 0;
+
+  virtual bool ended() const = 0;
+};
+
+/// A source whose next bytes can be looked at before they are read.
+class Lookahead final : public Source {
+ public:
+  explicit Lookahead(std::unique_ptr<Source> inner) : inner_(std::move(inner)) {}
+
+  /// Returns false if the deadline comes before `size` bytes or the end do.
+  bool fill(size_t size, Deadline deadline);
+
+  std::string_view ahead() const { return {buffer_.get() + begin_, end_ - begin_}; }
+  void skip(size_t size) { begin_ += size; }
+
+  /// Whether `ahead()` is all that is left.
+  bool complete() const { return inner_->ended(); }
+
+  size_t read(std::span<char> out, Deadline deadline) override;
+  bool ended() const override { return begin_ == end_ && complete(); }
+
+ private:
+  std::unique_ptr<Source> inner_;
+  std::unique_ptr<char[]> buffer_;
+  size_t capacity_ = 0;
+  size_t begin_ = 0;
+  size_t end_ = 0;
+};
+
+// These throw `DataError` for a stream that is cut short or corrupt.
+
+/// Any number of members or frames.
+std::unique_ptr<Source> gunzip(std::unique_ptr<Lookahead> packed);
+std::unique_ptr<Source> unzstd(std::unique_ptr<Lookahead> packed);
+
+/// To UTF-8. Throws `UsageError` for an encoding that is not known.
+std::unique_ptr<Source> transcode(std::unique_ptr<Lookahead> text, const std::string& encoding);
+
+/// Turns CR and CRLF into LF.
+std::unique_ptr<Source> with_line_feeds(std::unique_ptr<Source> text);
+
+}  // namespace nuniq
