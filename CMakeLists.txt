@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.22)
+project(nuniq VERSION 1.0.0 DESCRIPTION "Count distinct values in streams" LANGUAGES CXX)
+
+include(GNUInstallDirs)
+
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests and benchmarks" ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+option(NUNIQ_CORE_ONLY "Build only nuniq::core, which needs just Highway and xxHash" OFF)
+option(NUNIQ_PYTHON "Build the Python module" OFF)
+option(NUNIQ_FUZZ "Link the fuzz targets with libFuzzer; needs Clang" OFF)
+option(NUNIQ_WERROR "Treat compiler warnings as errors" OFF)
+
+# The settings of every target of this project. None of them reaches a program that links it.
+function(nuniq_defaults target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${nuniq_SOURCE_DIR})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  # Fused multiply-adds would make estimates differ between CPUs.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
+                         $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition -Wno-restrict>
+                         $<$<BOOL:${NUNIQ_WERROR}>:-Werror>)
+endfunction()
+
+include(tools/cmake/nuniq-libraries.cmake)
+
+add_subdirectory(simd)
+add_subdirectory(core)
+if(NOT NUNIQ_CORE_ONLY)
+  add_subdirectory(parallel)
+  add_subdirectory(tools/cli)
+endif()
+if(NUNIQ_PYTHON)
+  add_subdirectory(tools/python)
+elseif(PROJECT_IS_TOP_LEVEL)
+  include(tools/cmake/install.cmake)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+  if(NOT NUNIQ_CORE_ONLY)
+    add_subdirectory(bench)
+  endif()
+endif()

@@ -1,0 +1,18 @@
+find_package(fmt REQUIRED)
+
+add_executable(nuniq_cli
+  arguments.cpp escape.cpp flags.cpp help.cpp input_commands.cpp interrupt.cpp main.cpp
+  results.cpp sketch_commands.cpp table.cpp terminal.cpp values.cpp)
+nuniq_defaults(nuniq_cli)
+set_target_properties(nuniq_cli PROPERTIES OUTPUT_NAME nuniq
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(nuniq_cli PRIVATE nuniq::nuniq fmt::fmt)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated)
+  foreach(what man bash zsh fish)
+    add_custom_command(TARGET nuniq_cli POST_BUILD
+                       COMMAND nuniq_cli --generate ${what} > generated/${what}
+                       WORKING_DIRECTORY ${PROJECT_BINARY_DIR})
+  endforeach()
+endif()

@@ -1,0 +1,169 @@
+#include "tools/cli/arguments.hpp"
+
+#include <fmt/format.h>
+#include <getopt.h>
+
+#include <algorithm>
+
+#include <nuniq/plan.hpp>
+
+#include "tools/cli/flags.hpp"
+
+namespace nuniq::cli {
+namespace {
+
+constexpr int kFirstLongCode = 256;
+
+/// How many pairs of neighbouring letters two names share, as a share of all of theirs.
+double likeness(std::string_view typed, std::string_view name) {
+  if (name.starts_with(typed)) return 1;
+  const std::string padded = fmt::format("^{}$", name);
+  const std::string guess = fmt::format("^{}$", typed);
+  double shared = 0;
+  for (size_t i = 0; i + 1 < guess.size(); ++i) {
+    const bool swapped = padded.find(std::string{guess[i + 1], guess[i]}) != std::string::npos;
+    shared += padded.find(guess.substr(i, 2)) != std::string::npos ? 2 : (swapped ? 1 : 0);
+  }
+  return shared / static_cast<double>(guess.size() + padded.size() - 2);
+}
+
+[[noreturn]] void refuse_unknown(std::string_view word) {
+  const std::string_view typed = word.substr(0, word.find('='));
+  std::string hint;
+  double best = 0.45;
+  for (const Flag& flag : all_flags()) {
+    const double score = typed.starts_with("--") ? likeness(typed.substr(2), flag.name) : 0;
+    if (score > best) hint = fmt::format("; did you mean --{}?", flag.name);
+    best = std::max(best, score);
+  }
+  throw UsageError(fmt::format("unknown option {}{}", typed, hint));
+}
+
+void apply(const Flag& flag, const char* value, Arguments& arguments) {
+  const std::string spelled = flag.letter != 0 ? fmt::format("-{} (--{})", flag.letter, flag.name)
+                                               : fmt::format("--{}", flag.name);
+  if (!flag.is_for(arguments.command))
+    throw UsageError(
+        fmt::format("{} is not an option of `nuniq {}`", spelled, info_of(arguments.command).name));
+  try {
+    flag.apply(arguments, value == nullptr ? "" : value);
+  } catch (const UsageError& error) {
+    throw UsageError(fmt::format("{} must be {}{}", spelled, error.what(),
+                                 value == nullptr ? "" : fmt::format(", not '{}'", value)));
+  }
+}
+
+using GivenFlags = std::vector<std::pair<const Flag*, const char*>>;
+
+/// Returns the flags in order, and leaves the other words in `operands`.
+GivenFlags split_words(std::span<char*> words, std::vector<std::string_view>& operands,
+                       size_t& operands_before_dashes) {
+  const std::span<const Flag> flags = all_flags();
+  std::vector<option> longs;
+  std::string shorts = "-:";  // Operands come in order, and errors are reported here.
+  for (const Flag& flag : flags) {
+    longs.push_back({flag.name, flag.value.empty() ? no_argument : required_argument, nullptr,
+                     kFirstLongCode + static_cast<int>(longs.size())});
+    if (flag.letter != 0) shorts += std::string{flag.letter} + (flag.value.empty() ? "" : ":");
+  }
+  longs.push_back({});
+
+  GivenFlags given;
+  for (int code = 0; static_cast<size_t>(optind) < words.size();) {
+    const std::string_view word = words[static_cast<size_t>(optind)];
+    if ((code = getopt_long(static_cast<int>(words.size()), words.data(), shorts.c_str(),
+                            longs.data(), nullptr)) == -1)
+      break;
+    if (code == 1) {
+      operands.emplace_back(optarg);
+      continue;
+    }
+    if (code == ':') throw UsageError(fmt::format("{} needs a value", word));
+    if (code == '?' && optopt >= kFirstLongCode)
+      throw UsageError(fmt::format("{} takes no value", word.substr(0, word.find('='))));
+    if (code == '?') refuse_unknown(word);
+    const Flag& flag = code >= kFirstLongCode
+                           ? flags[static_cast<size_t>(code - kFirstLongCode)]
+                           : *std::find_if(flags.begin(), flags.end(),
+                                           [&](const Flag& each) { return each.letter == code; });
+    // An abbreviation that works today would stop working when a flag is added.
+    if (code >= kFirstLongCode && word.substr(2, word.find('=') - 2) != flag.name)
+      refuse_unknown(word);
+    given.emplace_back(&flag, optarg);
+  }
+  operands_before_dashes = operands.size();
+  operands.insert(operands.end(), words.begin() + optind, words.end());
+  return given;
+}
+
+void check_operands(const Arguments& arguments) {
+  const size_t count = arguments.files.size();
+  const bool wrong = (arguments.command == Command::merge && count == 0) ||
+                     (arguments.command == Command::inspect && count != 1) ||
+                     (arguments.command == Command::overlap && count != 2) ||
+                     (arguments.command == Command::plan && count != 0);
+  const CommandInfo& info = info_of(arguments.command);
+  if (wrong)
+    throw UsageError(fmt::format("usage: nuniq {} [OPTIONS] {}", info.name, info.operands));
+  if (arguments.command == Command::overlap && arguments.files[0] == "-" &&
+      arguments.files[1] == "-")
+    throw UsageError("only one side can be standard input");
+  if (arguments.save == "-") throw UsageError("--save needs a file; standard output has the count");
+}
+
+}  // namespace
+
+Arguments parse_arguments(std::span<char*> words) {
+  std::vector<std::string_view> operands;
+  size_t operands_before_dashes = 0;
+  const GivenFlags given = split_words(words, operands, operands_before_dashes);
+
+  Arguments arguments;
+  arguments.files.assign(operands.begin(), operands.end());
+  for (const CommandInfo& info : all_commands()) {
+    if (operands_before_dashes == 0 || operands[0] != info.name) continue;
+    arguments.command = info.command;
+    arguments.files.erase(arguments.files.begin());
+  }
+  for (const auto& [flag, value] : given) apply(*flag, value, arguments);
+  arguments.results.estimate.estimator = arguments.estimator.value_or(Estimator::standard);
+  if (!arguments.help && !arguments.version) check_operands(arguments);
+  return arguments;
+}
+
+SketchChoice choose_sketch(const Arguments& arguments) {
+  const bool exact = arguments.exact || arguments.sketch == "exact";
+  const int sizes =
+      (arguments.precision ? 1 : 0) + (arguments.error ? 1 : 0) + (arguments.lanes ? 1 : 0);
+  if (sizes > 1) throw UsageError("give only one of -p, --error and --lanes");
+  if (arguments.compat && arguments.sketch)
+    throw UsageError("--compat chooses the sketch, so it does not go with --sketch");
+  if (exact && (sizes > 0 || arguments.compat || arguments.sketch.value_or("exact") != "exact")) {
+    throw UsageError("--exact does not go with --sketch, --compat, -p, --error or --lanes");
+  }
+
+  SketchChoice choice{.spec = {.precision = arguments.precision,
+                               .lanes = arguments.lanes,
+                               .seed = arguments.seed.value_or(0)},
+                      .estimator = arguments.estimator.value_or(Estimator::standard),
+                      .exact_when_small = !arguments.sketch && !arguments.compat};
+  const std::string name =
+      exact ? "exact" : arguments.compat.value_or(arguments.sketch.value_or("hll"));
+  if (name.ends_with("loglog")) {
+    choice.estimator = arguments.estimator.value_or(estimator_named(name));
+  } else {
+    choice.spec.kind = kind_named(name);
+  }
+
+  const bool linear = choice.spec.kind == Kind::linear;
+  if (arguments.max_distinct && !arguments.error && (!linear || sizes > 0))
+    throw UsageError("--max-distinct sizes a sketch together with --error");
+  if (arguments.error || arguments.max_distinct) {
+    choice.spec.precision = spec_for_error(choice.spec.kind, arguments.error.value_or(0.01),
+                                           arguments.max_distinct.value_or(0), choice.estimator)
+                                .precision;
+  }
+  return choice;
+}
+
+}  // namespace nuniq::cli

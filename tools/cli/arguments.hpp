@@ -1,0 +1,59 @@
+// From the command line to one validated configuration.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <nuniq/count.hpp>
+
+namespace nuniq::cli {
+
+enum class Command { count, merge, inspect, overlap, moments, plan };
+
+enum class Style { plain, json, csv };
+
+struct Arguments {
+  Command command = Command::count;
+  std::vector<std::filesystem::path> files;
+  InputOptions input;
+  RunOptions run;
+  ResultOptions results;
+  Style style = Style::plain;
+  std::optional<std::filesystem::path> save;
+
+  std::optional<std::string> sketch;
+  std::optional<std::string> compat;
+  std::optional<Estimator> estimator;
+  std::optional<int> precision;
+  std::optional<size_t> lanes;
+  std::optional<double> error;
+  std::optional<double> max_distinct;
+  std::optional<uint64_t> seed;
+  bool exact = false;
+
+  std::vector<int> orders;
+  std::optional<size_t> variables;
+  bool total = false;
+  bool watch = false;
+
+  bool help = false;
+  bool version = false;
+  std::optional<std::string> generate;
+};
+
+/// Throws `UsageError` for a wrong call.
+Arguments parse_arguments(std::span<char*> words);
+
+/// What the options say of the sketch, with the estimator that `--sketch loglog` implies.
+struct SketchChoice {
+  SketchSpec spec;
+  Estimator estimator = Estimator::standard;
+  bool exact_when_small = true;
+};
+
+SketchChoice choose_sketch(const Arguments& arguments);
+
+}  // namespace nuniq::cli

@@ -1,0 +1,194 @@
+#include "tools/cli/help.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <utility>
+
+#include <nuniq/cpu.hpp>
+
+#include "tools/cli/flags.hpp"
+
+namespace nuniq::cli {
+namespace {
+
+constexpr std::string_view kAbout =
+    "No FILE, or -, is standard input. Compression (gzip, zstd), encoding, delimiter and header "
+    "are "
+    "found from the content. One count is printed as a bare integer, and several as rows. Counts "
+    "up to "
+    "100,000 are exact; larger ones are estimates with a 95% interval.";
+constexpr std::string_view kStatus =
+    "0 on success; 1 for bad data or I/O; 2 for a wrong call; 130 if interrupted.";
+constexpr std::string_view kEnvironment =
+    "NUNIQ_SIMD=NAME forces one of the SIMD targets that --version lists.";
+
+std::vector<std::string_view> split(std::string_view text, char between) {
+  std::vector<std::string_view> parts;
+  for (size_t at = 0; at < text.size(); at += parts.back().size() + 1)
+    parts.push_back(text.substr(at, text.find(between, at) - at));
+  return parts;
+}
+
+/// Wraps at 80 columns. The first line is taken to be indented already.
+std::string wrapped(std::string_view text, size_t indent) {
+  std::string out;
+  size_t column = indent;
+  for (const std::string_view word : split(text, ' ')) {
+    if (column > indent && column + 1 + word.size() > 80) {
+      out += "\n" + std::string(indent, ' ');
+      column = indent;
+    }
+    out += fmt::format("{}{}", column > indent ? " " : "", word);
+    column += word.size() + (column > indent ? 1 : 0);
+  }
+  return out + "\n";
+}
+
+bool has_choices(const Flag& flag) { return flag.value.find('|') != std::string_view::npos; }
+
+std::string choices_of(const Flag& flag, std::string_view between) {
+  return fmt::format("{}", fmt::join(split(flag.value, '|'), between));
+}
+
+std::string spelling_of(const Flag& flag) {
+  return fmt::format("{}--{}{}{}", flag.letter != 0 ? fmt::format("-{}, ", flag.letter) : "",
+                     flag.name, flag.value.empty() ? "" : " ",
+                     has_choices(flag) ? "NAME" : flag.value);
+}
+
+std::string help_of(const Flag& flag) {
+  return fmt::format("{}{}", flag.help, has_choices(flag) ? ": " + choices_of(flag, ", ") : "");
+}
+
+std::string usage_of(const CommandInfo& info) {
+  return fmt::format("nuniq {} [OPTIONS] {}",
+                     info.command == Command::count ? "[count]" : info.name, info.operands);
+}
+
+std::string escaped(std::string_view text, std::string_view special) {
+  std::string out;
+  for (const char c : text)
+    out += special.find(c) == std::string_view::npos ? std::string{c} : std::string{'\\', c};
+  return out;
+}
+
+std::string manual_page() {
+  const auto roff = [](std::string_view text) { return escaped(text, "-"); };
+  std::string out = fmt::format(
+      ".TH NUNIQ 1 \"\" \"nuniq {}\"\n.SH NAME\nnuniq \\- count distinct values\n.SH "
+      "SYNOPSIS\n.nf\n",
+      version());
+  for (const CommandInfo& info : all_commands()) out += usage_of(info) + "\n";
+  out += fmt::format(".fi\n.SH DESCRIPTION\n{}\n.SH COMMANDS\n", roff(kAbout));
+  for (const CommandInfo& info : all_commands())
+    out += fmt::format(".TP\n.B {}\n{}.\n.IP\n.nf\n{}.fi\n", info.name, info.summary,
+                       roff(info.examples));
+  out += ".SH OPTIONS\n";
+  std::string_view section;
+  for (const Flag& flag : all_flags()) {
+    if (std::exchange(section, flag.section) != flag.section)
+      out += fmt::format(".SS {}\n", section);
+    std::vector<std::string_view> names;
+    for (const CommandInfo& info : all_commands()) {
+      if (flag.is_for(info.command)) names.push_back(info.name);
+    }
+    out += fmt::format(".TP\n.B {}\n{}. For {}.\n", roff(spelling_of(flag)), roff(help_of(flag)),
+                       fmt::join(names, ", "));
+  }
+  return out +
+         fmt::format(".SH EXIT STATUS\n{}\n.SH ENVIRONMENT\n{}\n", kStatus, roff(kEnvironment));
+}
+
+std::string command_names() {
+  std::vector<std::string_view> names;
+  for (const CommandInfo& info : all_commands()) names.push_back(info.name);
+  return fmt::format("{}", fmt::join(names, " "));
+}
+
+std::string bash_completions() {
+  std::string out =
+      "_nuniq() {\n  local word=${COMP_WORDS[COMP_CWORD]} choices=\n  case "
+      "${COMP_WORDS[COMP_CWORD-1]} in\n";
+  std::string flags;
+  for (const Flag& flag : all_flags()) {
+    flags += fmt::format(" --{}", flag.name);
+    if (has_choices(flag))
+      out += fmt::format("    --{}) choices='{}' ;;\n", flag.name, choices_of(flag, " "));
+  }
+  return out + fmt::format(
+                   "    *) if [[ $word == -* ]]; then choices='{}'\n       elif ((COMP_CWORD == "
+                   "1)); then choices=\"{} $(compgen -f -- \"$word\" | grep -x "
+                   "'[[:alnum:]._-]*')\"; fi ;;\n  esac\n"
+                   "  mapfile -t COMPREPLY < <(compgen -W \"$choices\" -- \"$word\")\n}}\ncomplete "
+                   "-o default -o filenames -F _nuniq nuniq\n",
+                   flags.substr(1), command_names());
+}
+
+std::string zsh_completions() {
+  std::string out = "#compdef nuniq\n_arguments -s \\\n";
+  for (const Flag& flag : all_flags()) {
+    std::string value = flag.value.empty() ? ""
+                                           : fmt::format(":{}:{}", flag.value,
+                                                         flag.value == "FILE" ? "_files" : " ");
+    if (has_choices(flag)) value = fmt::format(":NAME:({})", choices_of(flag, " "));
+    const std::string rest = fmt::format("[{}]{}\" \\\n", escaped(flag.help, "[]:"), value);
+    out += fmt::format("  \"*--{}{}", flag.name, rest);
+    if (flag.letter != 0) out += fmt::format("  \"*-{}{}", flag.letter, rest);
+  }
+  return out + fmt::format(
+                   "  '1: :{{_alternative \"commands:command:({})\" \"files:file:_files\"}}' \\\n  "
+                   "'*:file:_files'\n",
+                   command_names());
+}
+
+std::string fish_completions() {
+  std::string out;
+  for (const CommandInfo& info : all_commands())
+    out += fmt::format("complete -c nuniq -n __fish_use_subcommand -a {} -d \"{}\"\n", info.name,
+                       info.summary);
+  for (const Flag& flag : all_flags()) {
+    std::string value = flag.value.empty() ? "" : (flag.value == "FILE" ? " -r" : " -x");
+    if (has_choices(flag)) value += fmt::format(" -a '{}'", choices_of(flag, " "));
+    out +=
+        fmt::format("complete -c nuniq -l {}{}{} -d \"{}\"\n", flag.name,
+                    flag.letter != 0 ? fmt::format(" -s {}", flag.letter) : "", value, flag.help);
+  }
+  return out;
+}
+
+}  // namespace
+
+std::string help_text(Command command) {
+  const CommandInfo& info = info_of(command);
+  std::string out = fmt::format("{}.\n\nExamples:\n", info.summary);
+  for (const std::string_view line : split(info.examples, '\n')) out += fmt::format("  {}\n", line);
+  out += fmt::format("\nUsage: {}\n", usage_of(info));
+  if (command == Command::count) {
+    out += "\n" + wrapped(kAbout, 0) + "\nOther commands, each with its own --help:\n";
+    for (const CommandInfo& other : all_commands().subspan(1))
+      out += fmt::format("  {:9}{}", other.name, wrapped(other.summary, 11));
+  }
+  std::string_view section;
+  for (const Flag& flag : all_flags()) {
+    if (!flag.is_for(command)) continue;
+    if (std::exchange(section, flag.section) != flag.section)
+      out += fmt::format("\n{}:\n", section);
+    out += fmt::format("  {:22}{}", spelling_of(flag), wrapped(help_of(flag), 24));
+  }
+  return out + "\n" + wrapped(fmt::format("Exit status: {} {}", kStatus, kEnvironment), 0);
+}
+
+std::string version_text() {
+  return fmt::format("nuniq {}\nSIMD in use: {}\nSIMD available: {}\n", version(), simd_target(),
+                     fmt::join(simd_targets(), " "));
+}
+
+std::string generated_text(std::string_view what) {
+  if (what == "man") return manual_page();
+  if (what == "bash") return bash_completions();
+  return what == "zsh" ? zsh_completions() : fish_completions();
+}
+
+}  // namespace nuniq::cli

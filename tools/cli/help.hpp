@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "tools/cli/arguments.hpp"
+
+namespace nuniq::cli {
+
+std::string help_text(Command command);
+std::string version_text();
+
+/// The manual page, or the completions for a shell.
+std::string generated_text(std::string_view what);
+
+}  // namespace nuniq::cli

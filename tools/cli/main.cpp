@@ -1,0 +1,57 @@
+#include <array>
+#include <csignal>
+#include <new>
+
+#include <nuniq/cpu.hpp>
+
+#include "tools/cli/commands.hpp"
+#include "tools/cli/help.hpp"
+
+namespace nuniq::cli {
+namespace {
+
+constexpr int kBadData = 1;
+constexpr int kWrongCall = 2;
+
+int run(std::span<char*> words, Messages& messages) {
+  constexpr std::array kRunners{run_count,   run_merge,   run_inspect,
+                                run_overlap, run_moments, run_plan};
+  select_simd_target_from_environment();
+  const Arguments arguments = parse_arguments(words);
+  int status = 0;
+  if (arguments.help) {
+    print(help_text(arguments.command));
+  } else if (arguments.version) {
+    print(version_text());
+  } else if (arguments.generate) {
+    print(generated_text(*arguments.generate));
+  } else {
+    status = kRunners.at(static_cast<size_t>(arguments.command))(arguments, messages);
+  }
+  flush_output();
+  return status;
+}
+
+}  // namespace
+}  // namespace nuniq::cli
+
+int main(int count, char** words) {
+  using namespace nuniq::cli;
+  // A closed pipe ends the command quietly, whatever its parent set. A file-size limit is an error.
+  static_cast<void>(std::signal(SIGPIPE, SIG_DFL));
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  Messages messages;
+  try {
+    return run({words, static_cast<size_t>(count)}, messages);
+  } catch (const nuniq::UsageError& error) {
+    messages.error(error.what());
+    return kWrongCall;
+  } catch (const std::bad_alloc&) {
+    messages.error(
+        "out of memory; use a sketch in place of --exact, a smaller one (-p), fewer groups or "
+        "fewer threads (-j)");
+  } catch (const std::exception& error) {
+    messages.error(error.what());
+  }
+  return kBadData;
+}

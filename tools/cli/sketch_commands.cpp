@@ -1,0 +1,157 @@
+// The commands that read no records: merge, inspect and plan.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <nuniq/plan.hpp>
+
+#include "tools/cli/commands.hpp"
+#include "tools/cli/escape.hpp"
+#include "tools/cli/results.hpp"
+
+namespace nuniq::cli {
+namespace {
+
+Counts load_rolled_up(const std::filesystem::path& file, const Arguments& arguments) {
+  Counts counts = Counts::load(file, arguments.run.max_memory);
+  const InputOptions& asked = arguments.input;
+  if (!arguments.total && asked.by.empty() && asked.every.empty()) return counts;
+  return counts.roll_up(
+      arguments.total || !asked.by.empty() ? asked.by : counts.shape().by,
+      arguments.total || !asked.every.empty() ? asked.every : counts.shape().every);
+}
+
+struct Property {
+  std::string name;
+  std::string value;
+  bool is_number = true;
+};
+
+std::vector<Property> properties_of(const Counts& counts) {
+  const SketchSpec spec = counts.spec();
+  std::vector<Property> properties{{"kind", std::string(name_of(spec.kind)), false}};
+  if (spec.precision) properties.push_back({"precision", std::to_string(*spec.precision)});
+  if (spec.lanes) properties.push_back({"lanes", std::to_string(*spec.lanes)});
+  if (spec.rows) properties.push_back({"rows", std::to_string(*spec.rows)});
+  if (spec.horizon) properties.push_back({"horizon", std::to_string(*spec.horizon)});
+  properties.push_back({"seed", std::to_string(spec.seed)});
+  if (counts.key_traits() != KeyTraits::none)
+    properties.push_back({"keys", describe(counts.key_traits()), false});
+  const Shape& shape = counts.shape();
+  if (!shape.by.empty())
+    properties.push_back({"by", fmt::format("{}", fmt::join(shape.by, ", ")), false});
+  if (!shape.every.empty()) properties.push_back({"every", shape.every, false});
+  if (!shape.time_zone.empty()) properties.push_back({"time_zone", shape.time_zone, false});
+  return properties;
+}
+
+std::string plan_json(const PlanRow& row) {
+  if (!row.spec)
+    return fmt::format(R"({{"kind":"{}","possible":false,"recommended":false}})", row.name);
+  return fmt::format(
+      R"({{"kind":"{}","possible":true,"precision":{},"error":{:.6g},"memory_bytes":{},"stored_bytes":{},"hash_bits":{},"recommended":{},"advice":{}}})",
+      row.name, row.spec->precision ? std::to_string(*row.spec->precision) : "null", row.error,
+      row.memory_bytes, row.stored_bytes, row.hash_bits, row.recommended, json_string(row.advice));
+}
+
+Table::Row plan_cells(const PlanRow& row, bool aligned) {
+  const auto size = [&](size_t bytes) {
+    return aligned ? size_text(static_cast<double>(bytes)) : std::to_string(bytes);
+  };
+  const std::string advice = row.recommended ? "recommended: " + row.advice : row.advice;
+  if (!row.spec) return {row.name, {}, {}, {}, {}, {}, advice};
+  return {row.name,
+          row.spec->precision ? std::to_string(*row.spec->precision) : "",
+          aligned ? fmt::format("{:.2g}%", 100 * row.error) : fmt::format("{:.6g}", row.error),
+          size(row.memory_bytes),
+          size(row.stored_bytes),
+          row.hash_bits > 0 ? std::to_string(row.hash_bits) : "",
+          advice};
+}
+
+}  // namespace
+
+void refuse_saturated(const Counts& counts, const Arguments& arguments) {
+  if (!counts.is_single() || counts.spec().kind == Kind::exact) return;
+  const Estimate estimate = counts.estimate(arguments.results.estimate);
+  if (estimate.saturated) throw LimitError(std::string(estimate.note));
+}
+
+int run_merge(Arguments arguments, Messages& messages) {
+  std::optional<Counts> total;
+  for (const std::filesystem::path& file : arguments.files) {
+    try {
+      Counts next = load_rolled_up(file, arguments);
+      total ? total->merge(next) : void(total = std::move(next));
+    } catch (const MergeError& error) {
+      throw MergeError(fmt::format("{}: {}", file.string(), error.what()));
+    } catch (const UsageError& error) {
+      throw UsageError(fmt::format("{}: {}", file.string(), error.what()));
+    }
+  }
+  const Counts& counts = total.value();
+  Counts(counts.shape(), counts.spec()).results(arguments.results);
+  refuse_saturated(counts, arguments);
+  if (arguments.save) counts.save(*arguments.save);
+  messages.report(counts.remarks());
+  if (counts.spec().kind == Kind::f2)
+    messages.note("this is the second frequency moment, not a distinct count");
+  print_counts(counts, arguments, false, messages);
+  return 0;
+}
+
+int run_inspect(Arguments arguments, Messages& messages) {
+  const std::filesystem::path& file = arguments.files.front();
+  const Counts counts = Counts::load(file, arguments.run.max_memory);
+  Counts(counts.shape(), counts.spec()).results(arguments.results);
+  std::vector<Property> properties = properties_of(counts);
+  std::error_code not_regular;
+  const uintmax_t size = std::filesystem::file_size(file, not_regular);
+  properties.push_back(
+      {"bytes", std::to_string(not_regular || file == "-" ? counts.to_bytes().size() : size)});
+
+  if (arguments.style != Style::plain) {
+    std::string members;
+    for (const Property& each : properties)
+      members += fmt::format("\"{}\":{},", each.name,
+                             each.is_number ? each.value : json_string(each.value));
+    print_counts(counts, arguments, false, messages, members);
+    return 0;
+  }
+  if (counts.is_single()) {
+    const Estimate estimate = counts.estimate(arguments.results.estimate);
+    if (!estimate.note.empty()) messages.warn(estimate.note);
+    properties.push_back({"estimate", estimate.saturated ? "saturated" : whole(estimate.value)});
+    properties.push_back(
+        {"interval", estimate.exact
+                         ? "exact"
+                         : fmt::format("{} to {}", whole(estimate.lower), whole(estimate.upper))});
+  }
+  for (const Property& each : properties)
+    print(fmt::format("{:11}{}\n", each.name, printable(each.value)));
+  if (counts.is_single()) return 0;
+  print("\n");
+  print_counts(counts, arguments, false, messages);
+  return 0;
+}
+
+int run_plan(Arguments arguments, Messages& /*messages*/) {
+  const std::vector<PlanRow> rows =
+      plan(arguments.error.value_or(0.01), arguments.max_distinct.value_or(1e9));
+  if (arguments.style == Style::json) {
+    for (const PlanRow& row : rows) print(plan_json(row) + "\n");
+    return 0;
+  }
+  const bool aligned = Table::is_aligned(arguments.style);
+  Table table(arguments.style, {{"kind"},
+                                {aligned ? "-p" : "precision", true},
+                                {"error", true},
+                                {aligned ? "memory" : "memory_bytes", true},
+                                {aligned ? "stored" : "stored_bytes", true},
+                                {aligned ? "bits" : "hash_bits", true},
+                                {"advice"}});
+  for (const PlanRow& row : rows) table.add(plan_cells(row, aligned));
+  table.finish();
+  return 0;
+}
+
+}  // namespace nuniq::cli

@@ -1,0 +1,105 @@
+#include "tools/cli/table.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "tools/cli/escape.hpp"
+#include "tools/cli/terminal.hpp"
+
+namespace nuniq::cli {
+namespace {
+
+constexpr size_t kGap = 2;
+constexpr size_t kShortestBar = 8;
+constexpr size_t kLongestBar = 40;
+constexpr size_t kNarrowestLabel = 24;
+
+size_t total_width(const std::vector<size_t>& widths) {
+  return std::accumulate(widths.begin(), widths.end(), kGap * widths.size());
+}
+
+}  // namespace
+
+bool Table::is_aligned(Style style) { return style == Style::plain && output_is_terminal(); }
+
+Table::Table(Style style, std::vector<Heading> headings)
+    : style_(style),
+      aligned_(is_aligned(style)),
+      output_is_terminal_(output_is_terminal()),
+      headings_(std::move(headings)) {
+  Row names;
+  for (const Heading& heading : headings_) names.emplace_back(heading.name);
+  add(names);
+}
+
+void Table::add(const Row& row, double weight) {
+  if (aligned_) {
+    std::vector<std::string>& cells = held_.emplace_back();
+    for (size_t i = 0; i < row.size(); ++i) {
+      if (headings_[i].numeric) {
+        cells.push_back(grouped(row[i].value_or("")));
+      } else {
+        cells.push_back(row[i] == "" && held_.size() > 1 ? "\"\""
+                                                         : printable(row[i].value_or("(missing)")));
+      }
+    }
+    weights_.push_back(std::isfinite(weight) ? weight : 0);
+    return;
+  }
+  const bool escapes_controls = style_ != Style::csv || output_is_terminal_;
+  line_.clear();
+  for (size_t i = 0; i < row.size(); ++i) {
+    if (i > 0) line_ += style_ == Style::csv ? ',' : '\t';
+    if (!row[i]) continue;
+    if (headings_[i].numeric) {
+      line_ += *row[i];
+    } else {
+      const std::string text =
+          escapes_controls ? printable(*row[i], style_ != Style::csv) : *row[i];
+      line_ += style_ == Style::csv || text.empty() ? csv_field(text) : text;
+    }
+  }
+  print(line_ += '\n');
+}
+
+/// Long labels give way, the widest first, so that the numbers and a bar fit on the line.
+std::vector<size_t> Table::column_widths() const {
+  std::vector<size_t> widths(headings_.size());
+  for (const auto& cells : held_) {
+    for (size_t i = 0; i < cells.size(); ++i)
+      widths[i] = std::max(widths[i], display_width(cells[i]));
+  }
+  const size_t room = terminal_width(STDOUT_FILENO);
+  const bool has_bars = *std::max_element(weights_.begin(), weights_.end()) > 0;
+  for (size_t limit = *std::max_element(widths.begin(), widths.end());
+       has_bars && limit >= kNarrowestLabel && total_width(widths) + kShortestBar > room;
+       limit = std::min(limit - 1, room)) {
+    for (size_t i = 0; i < widths.size(); ++i)
+      widths[i] = headings_[i].numeric ? widths[i] : std::min(widths[i], limit);
+  }
+  return widths;
+}
+
+void Table::finish() {
+  if (!aligned_) return;
+  const std::vector<size_t> widths = column_widths();
+  const size_t room = terminal_width(STDOUT_FILENO);
+  const size_t bar_width = std::min(room - std::min(room, total_width(widths)), kLongestBar);
+  const double heaviest = *std::max_element(weights_.begin(), weights_.end());
+  for (size_t row = 0; row < held_.size(); ++row) {
+    line_.clear();
+    for (size_t i = 0; i < widths.size(); ++i) {
+      const std::string text = shortened(held_[row][i], widths[i]);
+      const std::string padding(widths[i] - display_width(text), ' ');
+      line_ += (headings_[i].numeric ? padding + text : text + padding) + std::string(kGap, ' ');
+    }
+    if (heaviest > 0) line_ += bar(weights_[row] / heaviest, bar_width);
+    line_.erase(line_.find_last_not_of(' ') + 1);
+    print(line_ += '\n');
+  }
+}
+
+}  // namespace nuniq::cli

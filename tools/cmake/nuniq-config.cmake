@@ -1,0 +1,30 @@
+# nuniq::core needs nothing else. nuniq::nuniq is defined if the libraries that it links are found;
+# ask for COMPONENTS nuniq to make their absence an error.
+include(${CMAKE_CURRENT_LIST_DIR}/nuniq-core-targets.cmake)
+set(nuniq_core_FOUND TRUE)
+set(nuniq_nuniq_FOUND FALSE)
+
+if(EXISTS ${CMAKE_CURRENT_LIST_DIR}/nuniq-targets.cmake)
+  cmake_policy(PUSH)
+  cmake_policy(VERSION 3.22)
+  include(${CMAKE_CURRENT_LIST_DIR}/nuniq-libraries.cmake)
+  cmake_policy(POP)
+  find_package(TBB QUIET)
+  find_package(simdjson QUIET)
+  nuniq_find_library(cctz cctz/time_zone.h)
+  nuniq_find_library(isal isa-l/igzip_lib.h)
+  nuniq_find_library(zstd zstd.h)
+  if(TBB_FOUND AND simdjson_FOUND AND TARGET nuniq::cctz AND TARGET nuniq::isal
+     AND TARGET nuniq::zstd)
+    include(${CMAKE_CURRENT_LIST_DIR}/nuniq-targets.cmake)
+    set(nuniq_nuniq_FOUND TRUE)
+  endif()
+endif()
+
+foreach(component ${nuniq_FIND_COMPONENTS})
+  if(nuniq_FIND_REQUIRED_${component} AND NOT nuniq_${component}_FOUND)
+    set(nuniq_FOUND FALSE)
+    set(nuniq_NOT_FOUND_MESSAGE
+        "no component ${component}; nuniq::nuniq needs oneTBB, simdjson, cctz, ISA-L and zstd")
+  endif()
+endforeach()
