@@ -22,8 +22,18 @@ function(nuniq_defaults target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
   # Fused multiply-adds would make estimates differ between CPUs.
   target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
-                         $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition -Wno-restrict>
                          $<$<BOOL:${NUNIQ_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # GCC 12 gives these three warnings falsely, inside its own standard library.
+    target_compile_options(${target} PRIVATE -fno-semantic-interposition -Wno-restrict
+                           -Wno-stringop-overflow -Wno-maybe-uninitialized)
+  endif()
+endfunction()
+
+# Most of the time that a source file takes to compile goes into these headers.
+function(nuniq_precompile target)
+  target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem> <functional>
+                            <memory> <mutex> <ranges> <string> <vector> ${ARGN})
 endfunction()
 
 include(tools/cmake/nuniq-libraries.cmake)

@@ -12,6 +12,7 @@ add_library(nuniq_core STATIC
   table/key_store.cpp table/key_table.cpp table/memory_budget.cpp table/system_limits.cpp)
 add_library(nuniq::core ALIAS nuniq_core)
 nuniq_defaults(nuniq_core)
+nuniq_precompile(nuniq_core)
 set_target_properties(nuniq_core PROPERTIES EXPORT_NAME core)
 target_compile_definitions(nuniq_core PRIVATE NUNIQ_VERSION="${PROJECT_VERSION}")
 target_include_directories(nuniq_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
@@ -26,10 +27,11 @@ nuniq_find_library(cctz cctz/time_zone.h REQUIRED)
 
 add_library(nuniq_records STATIC
   records/boundaries.cpp records/calendar.cpp records/csv_field.cpp records/csv_splitter.cpp
-  records/detect.cpp records/dialect.cpp records/json_paths.cpp records/json_splitter.cpp
+  records/detect.cpp records/dialect.cpp records/json_paths.cpp records/json_shape.cpp records/json_splitter.cpp
   records/json_walk.cpp records/line_splitter.cpp records/names.cpp records/normaliser.cpp
   records/number.cpp records/parser.cpp records/signature.cpp records/time_parser.cpp
   records/unicode.cpp)
 nuniq_defaults(nuniq_records)
+nuniq_precompile(nuniq_records)
 set_target_properties(nuniq_records PROPERTIES EXPORT_NAME records)
 target_link_libraries(nuniq_records PUBLIC nuniq_core PRIVATE simdjson::simdjson nuniq::cctz)

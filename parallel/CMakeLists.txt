@@ -4,12 +4,13 @@ nuniq_find_library(zstd zstd.h REQUIRED)
 
 add_library(nuniq_parallel STATIC
   count/column_sink.cpp count/count_files.cpp count/group_sink.cpp count/moments_of_files.cpp
-  group/cell.cpp group/collection.cpp group/counts.cpp group/group_table.cpp group/results.cpp
+  group/cell.cpp group/collection.cpp group/counts.cpp group/group_table.cpp group/partition.cpp group/results.cpp
   pipeline/pipeline.cpp pipeline/reader.cpp pipeline/remark_book.cpp shard/parallel_add.cpp
   shard/shard_table.cpp shard/shared_keys.cpp shard/workers.cpp source/file_source.cpp
   source/gzip.cpp source/input.cpp source/lookahead.cpp source/transcode.cpp source/zstd.cpp)
 add_library(nuniq::nuniq ALIAS nuniq_parallel)
 nuniq_defaults(nuniq_parallel)
+nuniq_precompile(nuniq_parallel)
 set_target_properties(nuniq_parallel PROPERTIES EXPORT_NAME nuniq OUTPUT_NAME nuniq)
 target_include_directories(nuniq_parallel
                            PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

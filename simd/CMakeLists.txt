@@ -3,7 +3,7 @@ find_path(NUNIQ_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
 find_path(NUNIQ_XXHASH_INCLUDE xxhash.h REQUIRED)
 
 add_library(nuniq_simd OBJECT
-  csv.cpp hash.cpp lanes.cpp lines.cpp probe.cpp ranks.cpp registers.cpp target.cpp)
+  csv.cpp hash.cpp json.cpp lanes.cpp lines.cpp probe.cpp ranks.cpp registers.cpp target.cpp)
 nuniq_defaults(nuniq_simd)
 target_include_directories(nuniq_simd SYSTEM PRIVATE ${NUNIQ_HIGHWAY_INCLUDE} ${NUNIQ_XXHASH_INCLUDE})
 # Highway's own assertions call into its library.

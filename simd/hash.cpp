@@ -18,7 +18,7 @@ HWY_BEFORE_NAMESPACE();
 namespace nuniq::simd::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t kBlock = KeyWords::kKeys;
+constexpr size_t kBlock = 512;
 
 struct Slices {
   const char* text;
@@ -38,18 +38,24 @@ class BlockHasher {
   BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, uint64_t* out)
       : keys_(keys), lengths_(lengths), seed_(seed), out_(out) {}
 
-  HWY_INLINE size_t run() {
-#if NUNIQ_VECTOR_MULTIPLY
-    hash_in_lanes<Formula9To16>(select(9, 16));
-    hash_in_lanes<Formula17To32>(select(17, 32));
-    hash_in_lanes<Formula4To8>(select(4, 8));
-#else
-    hash_each<9, 16>();
-    hash_each<17, 32>();
-    hash_each<4, 8>();
+  size_t run() {
+    find_extremes();
+#if NUNIQ_AVX512
+    if constexpr (std::is_same_v<Keys, Slices>) {
+      hash_in_lanes<Formula9To16>(9, 16);
+      hash_in_lanes<FormulaOfRounds<1>>(17, 32);
+      hash_in_lanes<Formula4To8>(4, 8);
+      hash_in_lanes<FormulaOfRounds<2>>(33, 64);
+      hash_in_lanes<FormulaOfRounds<3>>(65, 96);
+    } else
 #endif
-    hash_each<33, 64>();
-    hash_each<65, 96>();
+    {
+      hash_each<9, 16>();
+      hash_each<17, 32>();
+      hash_each<4, 8>();
+      hash_each<33, 64>();
+      hash_each<65, 96>();
+    }
     hash_each<1, 3>();
     hash_each<97, 128>();
     hash_each<129, kMissing - 1>();
@@ -58,16 +64,31 @@ class BlockHasher {
   }
 
  private:
+  /// Plain loops, which compilers vectorise. A missing key's length wraps to the least.
+  void find_extremes() {
+    uint32_t shortest = kMissing;
+    uint32_t past_longest = 0;
+    for (const uint32_t length : lengths_) {
+      shortest = std::min(shortest, length);
+      past_longest = std::max(past_longest, length + 1);
+    }
+    shortest_ = shortest;
+    past_longest_ = past_longest;
+  }
+
+  bool has_any(uint32_t shortest, uint32_t longest) const {
+    return shortest < past_longest_ && longest >= shortest_;
+  }
+
   /// Lists the keys whose length is in a range, and returns their number.
-  HWY_INLINE size_t select(uint32_t shortest, uint32_t longest) {
-    if (hashed_ == lengths_.size()) return 0;
+  size_t select(uint32_t shortest, uint32_t longest) {
     const Offsets d;
     const uint32_t* lengths = lengths_.data();
     const size_t size = lengths_.size();
     size_t count = 0;
     size_t i = 0;
     auto indices = hn::Iota(d, 0);
-    for (; i + hn::Lanes(d) <= size; i += hn::Lanes(d)) {
+    for (; hn::Lanes(d) > 4 && i + hn::Lanes(d) <= size; i += hn::Lanes(d)) {
       const auto excess = hn::Sub(hn::LoadU(d, lengths + i), hn::Set(d, shortest));
       count += append_selected(d, indices, hn::Lt(excess, hn::Set(d, longest - shortest + 1)),
                                selected_ + count);
@@ -82,7 +103,8 @@ class BlockHasher {
 
   /// libxxhash's own code, told the range of lengths so that the compiler drops its branches.
   template <uint32_t kShortest, uint32_t kLongest>
-  HWY_FLATTEN void hash_each() {
+  HWY_FLATTEN HWY_NOINLINE void hash_each() {
+    if (!has_any(kShortest, kLongest)) return;
     const size_t count = select(kShortest, kLongest);
     const Keys keys = keys_;
     const uint32_t* lengths = lengths_.data();
@@ -91,51 +113,92 @@ class BlockHasher {
     for (size_t i = 0; i < count; ++i) {
       const uint32_t key = selected_[i];
       const size_t length = lengths[key];
-      if (length - kShortest > kLongest - kShortest) __builtin_unreachable();
+      if (length < kShortest || length > kLongest) __builtin_unreachable();
       out[kOrder == Order::input ? key : i] = XXH3_64bits_withSeed(keys[key], length, seed);
     }
     hashed_ += count;
   }
 
-  template <class Formula>
-  HWY_INLINE void hash_in_lanes(size_t count) {
-    if (count == 0) return;
-    const Words d;
-    const Keys keys = keys_;
+#if NUNIQ_AVX512
+  /// For the keys whose length is in a range, lists the lengths, and the offsets of the 16 bytes
+  /// that end with them. A key that ends before offset 16 has no such bytes, and is hashed here and
+  /// now.
+  template <bool kNeedsStarts>
+  HWY_INLINE size_t select_slices(uint32_t shortest, uint32_t longest) {
+    const Offsets d;
+    const uint32_t* starts = keys_.starts;
     const uint32_t* lengths = lengths_.data();
-    KeyWords words;
-    HWY_UNROLL(2)
-    for (size_t i = 0; i < count; ++i) {
-      const uint32_t key = selected_[i];
-      const size_t length = lengths[key];
-      words.length[i] = length;
-      Formula::read(keys[key], length, words, i);
+    const size_t size = lengths_.size();
+    size_t count = 0;
+    for (size_t i = 0; i < size; i += 16) {
+      const auto valid = hn::FirstN(d, std::min<size_t>(size - i, 16));
+      const auto start = hn::MaskedLoad(valid, d, starts + i);
+      const auto length = hn::MaskedLoad(valid, d, lengths + i);
+      const auto tail = hn::Sub(hn::Add(start, length), hn::Set(d, 16));
+      auto wanted =
+          hn::Lt(hn::Sub(length, hn::Set(d, shortest)), hn::Set(d, longest - shortest + 1));
+      const auto early = hn::And(wanted, hn::Gt(tail, hn::Set(d, UINT32_MAX - 256)));
+      if (HWY_UNLIKELY(!hn::AllFalse(d, early))) {
+        hash_singly(i, early.raw);
+        wanted = hn::AndNot(early, wanted);
+      }
+      if constexpr (kNeedsStarts) append_selected(d, start, wanted, starts_ + count);
+      if constexpr (kOrder == Order::input)
+        append_selected(d, hn::Iota(d, static_cast<uint32_t>(i)), wanted, selected_ + count);
+      append_selected(d, length, wanted, selected_lengths_ + count);
+      count += append_selected(d, tail, wanted, tails_ + count);
     }
-    for (auto& row : words.word) hn::StoreU(hn::Zero(d), d, row + count);
-    hn::StoreU(hn::Zero(d), d, words.length + count);
+    return count;
+  }
 
+  HWY_NOINLINE void hash_singly(size_t first, uint32_t bits) {
+    for (; bits != 0; bits &= bits - 1, ++hashed_) {
+      const size_t key = first + static_cast<size_t>(std::countr_zero(bits));
+      out_[kOrder == Order::input ? key : hashed_] = hash_bytes({keys_[key], lengths_[key]}, seed_);
+    }
+  }
+
+  template <class Formula>
+  HWY_NOINLINE void hash_in_lanes(uint32_t shortest, uint32_t longest) {
+    if (!has_any(shortest, longest)) return;
+    const size_t count = select_slices<Formula::kNeedsStarts>(shortest, longest);
+    if (count == 0) return;
+    // The spare lanes of the last vector hash the first key again.
+    if constexpr (Formula::kNeedsStarts) std::fill_n(starts_ + count, 8, starts_[0]);
+    std::fill_n(tails_ + count, 8, tails_[0]);
+    std::fill_n(selected_lengths_ + count, 8, shortest);
+
+    const Words d;
     const Formula formula(seed_);
-    uint64_t* HWY_RESTRICT out = out_;
-    for (size_t i = 0; i < count; i += hn::Lanes(d)) {
-      const Word hashes = formula.hash(words, i);
-      if constexpr (kOrder == Order::input) {
-        hn::Store(hashes, d, words.length + i);
+    const char* text = keys_.text;
+    alignas(64) uint64_t unplaced[kOrder == Order::input ? kBlock : 1];
+    uint64_t* HWY_RESTRICT out = kOrder == Order::input ? unplaced : out_ + hashed_;
+    for (size_t i = 0; i < count; i += 8) {
+      const Word length =
+          hn::PromoteTo(d, hn::LoadU(hn::Rebind<uint32_t, Words>(), selected_lengths_ + i));
+      const Word hashes = formula(text, starts_ + i, tails_ + i, length);
+      if (HWY_LIKELY(i + 8 <= count)) {
+        hn::StoreU(hashes, d, out + i);
       } else {
-        hn::BlendedStore(hashes, hn::FirstN(d, std::min(count - i, hn::Lanes(d))), d,
-                         out + hashed_ + i);
+        hn::BlendedStore(hashes, hn::FirstN(d, count - i), d, out + i);
       }
     }
-    if constexpr (kOrder == Order::input) {
-      for (size_t i = 0; i < count; ++i) out[selected_[i]] = words.length[i];
-    }
+    for (size_t i = 0; kOrder == Order::input && i < count; ++i) out_[selected_[i]] = out[i];
     hashed_ += count;
   }
+
+  uint32_t starts_[kBlock + kSlack];
+  uint32_t tails_[kBlock + kSlack];
+  uint32_t selected_lengths_[kBlock + kSlack];
+#endif
 
   Keys keys_;
   std::span<const uint32_t> lengths_;
   uint64_t seed_;
   uint64_t* out_;
   size_t hashed_ = 0;
+  uint32_t shortest_ = 0;
+  uint32_t past_longest_ = 0;
   uint32_t selected_[kBlock + kSlack];
 };
 
@@ -152,10 +215,10 @@ HWY_FLATTEN void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint6
   size_t i = 0;
 #if NUNIQ_VECTOR_MULTIPLY
   const Words d;
-  const Formula4To8 formula(seed);
+  const Mix4To8 mix(seed);
   for (; i + hn::Lanes(d) <= keys.size(); i += hn::Lanes(d)) {
     prefetch_ahead(&keys[i]);
-    hn::StoreU(formula.mix(hn::RotateRight<32>(hn::LoadU(d, &keys[i])), all(8)), d, out + i);
+    hn::StoreU(mix(hn::RotateRight<32>(hn::LoadU(d, &keys[i])), all(8)), d, out + i);
   }
 #endif
   for (; i < keys.size(); ++i) {

@@ -19,8 +19,9 @@ uint64_t hash_bytes(std::string_view key, uint64_t seed);
 uint64_t hash_word(uint64_t key, uint64_t seed);
 void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint64_t* out);
 
-/// Key i is `lengths[i]` bytes from `text + starts[i]`. Returns how many are not missing.
-/// `out` has room for one hash a key.
+/// Key i is `lengths[i]` bytes from `text + starts[i]`. They all lie in one buffer of under 4 GiB
+/// that begins at `text`, and its other bytes may be read. Returns how many are not missing. `out`
+/// has room for one hash a key.
 size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
                    uint64_t seed, Order order, uint64_t* out);
 

@@ -10,6 +10,7 @@
 
 #include <hwy/highway.h>
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -26,10 +27,26 @@ using Bytes = hn::CappedTag<uint8_t, 64>;
 
 constexpr bool kScalar = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128;
 
+#undef NUNIQ_AVX512
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+#define NUNIQ_AVX512 1
+#else
+#define NUNIQ_AVX512 0
+#endif
+
+/// For each byte, the positions of its set bits.
+inline constexpr auto kSetBitPlaces = [] {
+  std::array<std::array<uint8_t, 8>, 256> places{};
+  for (unsigned byte = 0; byte < places.size(); ++byte) {
+    for (unsigned bits = byte, count = 0; bits != 0; bits &= bits - 1)
+      places[byte][count++] = static_cast<uint8_t>(std::countr_zero(bits));
+  }
+  return places;
+}();
+
 // Whether 64-bit lanes multiply in one instruction. Elsewhere scalar multiplies are faster.
 #undef NUNIQ_VECTOR_MULTIPLY
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL || HWY_TARGET == HWY_SVE || \
-    HWY_TARGET == HWY_SVE2
+#if NUNIQ_AVX512 || HWY_TARGET == HWY_SVE || HWY_TARGET == HWY_SVE2
 #define NUNIQ_VECTOR_MULTIPLY 1
 #else
 #define NUNIQ_VECTOR_MULTIPLY 0
@@ -56,7 +73,7 @@ template <class V>
 HWY_INLINE V leading_zeros(V x) {
 #if HWY_MAJOR > 1 || HWY_MINOR > 0 || HWY_PATCH >= 5
   return hn::LeadingZeroCount(x);
-#elif HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+#elif NUNIQ_AVX512
   // This Highway leaves AVX512CD out of the target's features, which rules out the intrinsic.
   V zeros;
   asm("vplzcntq %1, %0" : "=v"(zeros.raw) : "v"(x.raw));
@@ -76,10 +93,39 @@ HWY_INLINE V leading_zeros(V x) {
 }
 
 /// Writes the selected lanes to `out` and returns their number; may write a whole vector.
-/// (A compressing store straight to memory is microcoded on AMD Zen 4.)
 template <class D, class V, class M>
 HWY_INLINE size_t append_selected(D d, V values, M selected, hn::TFromD<D>* out) {
+#if NUNIQ_AVX512
+  // On AMD Zen 4, compressing straight to memory is microcoded, and the zeroing form waits for the
+  // register's old value.
+  if constexpr (sizeof(*out) == 4) {
+    values.raw = _mm512_mask_compress_epi32(values.raw, selected.raw, values.raw);
+  } else {
+    values.raw = _mm512_mask_compress_epi64(values.raw, selected.raw, values.raw);
+  }
+  hn::StoreU(values, d, out);
+#elif HWY_TARGET == HWY_AVX2
+  // Under GCC, Highway 1.0.3 copies its whole table of permutations on every call.
+  const hn::RebindToFloat<Offsets> singles;
+  uint8_t bits = 0;
+  hn::StoreMaskBits(singles, hn::MaskFromVec(hn::BitCast(singles, hn::VecFromMask(d, selected))),
+                    &bits);
+  const auto order = hn::PromoteTo(
+      Offsets(), hn::LoadU(hn::Rebind<uint8_t, Offsets>(), kSetBitPlaces[bits].data()));
+  hn::StoreU(V{_mm256_permutevar8x32_epi32(values.raw, order.raw)}, d, out);
+#elif HWY_TARGET == HWY_SVE || HWY_TARGET == HWY_SVE2
   hn::StoreU(hn::Compress(values, selected), d, out);
+#else
+  // With four lanes or fewer, a store for each is as fast as a shuffle.
+  hn::TFromD<D> lanes[16];
+  hn::TFromD<D> wanted[16];
+  hn::StoreU(values, d, lanes);
+  hn::StoreU(hn::VecFromMask(d, selected), d, wanted);
+  for (size_t i = 0, count = 0; i < hn::Lanes(d); ++i) {
+    out[count] = lanes[i];
+    count += wanted[i] & 1;
+  }
+#endif
   return hn::CountTrue(d, selected);
 }
 
@@ -137,7 +183,7 @@ HWY_INLINE uint64_t bytes_not_ascii(const char* block) {
 
 /// Bit i of the result is the parity of bits 0 to i.
 HWY_INLINE uint64_t prefix_xor(uint64_t bits) {
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX3_DL
+#if HWY_TARGET == HWY_AVX2 || NUNIQ_AVX512
   const hn::Full128<uint64_t> d;
   return hn::GetLane(hn::CLMulLower(hn::Set(d, bits), hn::Set(d, ~uint64_t{0})));
 #else

@@ -1,5 +1,5 @@
-// XXH3's formulas for keys of 4 to 32 bytes, a key to a lane (xxHash specification, "XXH3 algorithm
-// description"). Each formula has `read`, which takes a key's words out of memory, and `hash`.
+// XXH3's formulas for short keys, a key to a lane. They follow the xxHash specification, "XXH3
+// algorithm description".
 
 #if defined(NUNIQ_SIMD_XXH3_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef NUNIQ_SIMD_XXH3_INL_H
@@ -18,17 +18,6 @@ namespace nuniq::simd::HWY_NAMESPACE {
 
 using Word = hn::Vec<Words>;
 
-/// The words of up to `kKeys` keys, transposed so that a vector load takes one from each key.
-struct KeyWords {
-  static constexpr size_t kKeys = 512;
-  // The padding keeps the rows from sharing cache sets.
-  alignas(64) uint64_t word[4][kKeys + 8];
-  alignas(64) uint64_t length[kKeys + 8];
-
-  HWY_INLINE Word at(size_t row, size_t key) const { return hn::Load(Words(), word[row] + key); }
-  HWY_INLINE Word length_at(size_t key) const { return hn::Load(Words(), length + key); }
-};
-
 HWY_INLINE Word all(uint64_t value) { return hn::Set(Words(), value); }
 
 HWY_INLINE uint64_t secret(size_t offset) {
@@ -36,6 +25,28 @@ HWY_INLINE uint64_t secret(size_t offset) {
 }
 
 #if NUNIQ_VECTOR_MULTIPLY
+
+/// The formula for 4 to 8 bytes, given a key's first four above its last four.
+class Mix4To8 {
+ public:
+  explicit Mix4To8(uint64_t seed)
+      : flip_((secret(8) ^ secret(16)) -
+              (seed ^ (uint64_t{__builtin_bswap32(static_cast<uint32_t>(seed))} << 32))) {}
+
+  HWY_INLINE Word operator()(Word x, Word length) const {
+    const Word prime = all(0x9FB21C651E98DF25ULL);
+    x = hn::Xor(x, all(flip_));
+    x = hn::Mul(hn::Xor(x, hn::Xor(hn::RotateRight<15>(x), hn::RotateRight<40>(x))), prime);
+    x = hn::Mul(hn::Xor(x, hn::Add(hn::ShiftRight<35>(x), length)), prime);
+    return hn::Xor(x, hn::ShiftRight<28>(x));
+  }
+
+ private:
+  uint64_t flip_;
+};
+
+#endif
+#if NUNIQ_AVX512
 
 HWY_INLINE Word low_halves_product(Word a, Word b) {
   const hn::Repartition<uint32_t, Words> halves;
@@ -59,75 +70,97 @@ HWY_INLINE Word avalanche(Word x) {
   return hn::Xor(x, hn::ShiftRight<32>(x));
 }
 
+/// 16 bytes of each of eight keys.
+struct WordPair {
+  Word first;
+  Word second;
+};
+
+/// Loads from `text + offsets[i]` and transposes, which is several times faster than a gather.
+HWY_INLINE WordPair load_pairs(const char* text, const uint32_t* offsets) {
+  const hn::Full128<uint64_t> quarter;
+  const hn::Full256<uint64_t> half;
+  const Words d;
+  hn::Vec128<uint64_t> keys[8];
+  HWY_UNROLL(8)
+  for (size_t i = 0; i < 8; ++i)
+    keys[i] = hn::BitCast(quarter, hn::LoadU(hn::Full128<uint8_t>(),
+                                             reinterpret_cast<const uint8_t*>(text) + offsets[i]));
+  const Word even =
+      hn::Combine(d, hn::Combine(half, keys[6], keys[4]), hn::Combine(half, keys[2], keys[0]));
+  const Word odd =
+      hn::Combine(d, hn::Combine(half, keys[7], keys[5]), hn::Combine(half, keys[3], keys[1]));
+  return {hn::InterleaveLower(d, even, odd), hn::InterleaveUpper(d, even, odd)};
+}
+
+// Each formula takes eight keys by the offsets of their starts and of the 16 bytes that end with
+// them. For a shorter key those begin with other text, which is shifted out.
+
 struct Formula4To8 {
-  uint64_t flip;
+  static constexpr bool kNeedsStarts = false;
+  Mix4To8 mix;
 
-  explicit Formula4To8(uint64_t seed)
-      : flip((secret(8) ^ secret(16)) -
-             (seed ^ (uint64_t{__builtin_bswap32(static_cast<uint32_t>(seed))} << 32))) {}
+  explicit Formula4To8(uint64_t seed) : mix(seed) {}
 
-  static HWY_INLINE void read(const char* key, size_t length, KeyWords& words, size_t i) {
-    words.word[0][i] = uint64_t{load<uint32_t>(key)} << 32 | load<uint32_t>(key + length - 4);
-  }
-
-  HWY_INLINE Word mix(Word x, Word length) const {
-    const Word prime = all(0x9FB21C651E98DF25ULL);
-    x = hn::Xor(x, all(flip));
-    x = hn::Mul(hn::Xor(x, hn::Xor(hn::RotateRight<15>(x), hn::RotateRight<40>(x))), prime);
-    x = hn::Mul(hn::Xor(x, hn::Add(hn::ShiftRight<35>(x), length)), prime);
-    return hn::Xor(x, hn::ShiftRight<28>(x));
-  }
-
-  HWY_INLINE Word hash(const KeyWords& words, size_t i) const {
-    return mix(words.at(0, i), words.length_at(i));
+  HWY_INLINE Word operator()(const char* text, const uint32_t* /*starts*/, const uint32_t* tails,
+                             Word length) const {
+    const Word last = load_pairs(text, tails).second;
+    const Word first = hn::Shr(last, hn::Sub(all(64), hn::ShiftLeft<3>(length)));
+    return mix(hn::Or(hn::ShiftLeft<32>(first), hn::ShiftRight<32>(last)), length);
   }
 };
 
 struct Formula9To16 {
+  static constexpr bool kNeedsStarts = false;
   uint64_t flip_low;
   uint64_t flip_high;
 
   explicit Formula9To16(uint64_t seed)
       : flip_low((secret(24) ^ secret(32)) + seed), flip_high((secret(40) ^ secret(48)) - seed) {}
 
-  static HWY_INLINE void read(const char* key, size_t length, KeyWords& words, size_t i) {
-    words.word[0][i] = load<uint64_t>(key);
-    words.word[1][i] = load<uint64_t>(key + length - 8);
-  }
-
-  HWY_INLINE Word hash(const KeyWords& words, size_t i) const {
+  HWY_INLINE Word operator()(const char* text, const uint32_t* /*starts*/, const uint32_t* tails,
+                             Word length) const {
     alignas(16) static constexpr uint8_t kReversed[16] = {7,  6,  5,  4,  3,  2,  1, 0,
                                                           15, 14, 13, 12, 11, 10, 9, 8};
-    const Word low = hn::Xor(words.at(0, i), all(flip_low));
-    const Word high = hn::Xor(words.at(1, i), all(flip_high));
+    const WordPair tail = load_pairs(text, tails);
+    const Word bits = hn::ShiftLeft<3>(length);
+    // AVX-512 shifts by 64 give zero.
+    const Word first = hn::Or(hn::Shr(tail.first, hn::Sub(all(128), bits)),
+                              hn::Shl(tail.second, hn::Sub(bits, all(64))));
+    const Word low = hn::Xor(first, all(flip_low));
+    const Word high = hn::Xor(tail.second, all(flip_high));
     const Word swapped = hn::BitCast(
         Words(),
         hn::TableLookupBytes(hn::BitCast(Bytes(), low), hn::LoadDup128(Bytes(), kReversed)));
-    return avalanche(
-        hn::Add(hn::Add(words.length_at(i), swapped), hn::Add(high, multiply_fold(low, high))));
+    return avalanche(hn::Add(hn::Add(length, swapped), hn::Add(high, multiply_fold(low, high))));
   }
 };
 
-struct Formula17To32 {
-  uint64_t flip[4];
+/// For 17 to 32 bytes with one round, 33 to 64 with two, and so on.
+template <size_t kRounds>
+struct FormulaOfRounds {
+  static constexpr bool kNeedsStarts = true;
+  uint64_t flips[4 * kRounds];
 
-  explicit Formula17To32(uint64_t seed)
-      : flip{secret(0) + seed, secret(8) - seed, secret(16) + seed, secret(24) - seed} {}
-
-  static HWY_INLINE void read(const char* key, size_t length, KeyWords& words, size_t i) {
-    words.word[0][i] = load<uint64_t>(key);
-    words.word[1][i] = load<uint64_t>(key + 8);
-    words.word[2][i] = load<uint64_t>(key + length - 16);
-    words.word[3][i] = load<uint64_t>(key + length - 8);
+  explicit FormulaOfRounds(uint64_t seed) {
+    for (size_t i = 0; i < 4 * kRounds; ++i)
+      flips[i] = secret(8 * i) + (i % 2 == 0 ? seed : 0 - seed);
   }
 
-  HWY_INLINE Word hash(const KeyWords& words, size_t i) const {
-    const Word front =
-        multiply_fold(hn::Xor(words.at(0, i), all(flip[0])), hn::Xor(words.at(1, i), all(flip[1])));
-    const Word back =
-        multiply_fold(hn::Xor(words.at(2, i), all(flip[2])), hn::Xor(words.at(3, i), all(flip[3])));
-    return avalanche(
-        hn::Add(hn::Mul(words.length_at(i), all(0x9E3779B185EBCA87ULL)), hn::Add(front, back)));
+  HWY_INLINE Word mix(WordPair words, size_t flip) const {
+    return multiply_fold(hn::Xor(words.first, all(flips[flip])),
+                         hn::Xor(words.second, all(flips[flip + 1])));
+  }
+
+  HWY_INLINE Word operator()(const char* text, const uint32_t* starts, const uint32_t* tails,
+                             Word length) const {
+    Word sum = hn::Mul(length, all(0x9E3779B185EBCA87ULL));
+    HWY_UNROLL(4)
+    for (size_t round = 0; round < kRounds; ++round) {
+      sum = hn::Add(sum, mix(load_pairs(text + 16 * round, starts), 4 * round));
+      sum = hn::Add(sum, mix(load_pairs(text - 16 * round, tails), 4 * round + 2));
+    }
+    return avalanche(sum);
   }
 };
 

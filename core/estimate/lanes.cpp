@@ -42,6 +42,8 @@ double count_for(double mean) {
 }
 
 Estimate first_zero(std::span<const uint64_t> bitmaps, double confidence) {
+  // Knowing that a lane has b bits, and so that there are b keys or more, is not used beyond b = 1:
+  // as a floor it would bias small counts upwards.
   int most_bits = 0;
   for (const uint64_t bitmap : bitmaps) most_bits = std::max(most_bits, std::popcount(bitmap));
   if (most_bits == 0) return exactly(0);
@@ -50,7 +52,7 @@ Estimate first_zero(std::span<const uint64_t> bitmaps, double confidence) {
   if (most_bits == 1 && std::pow(3, -lanes) < 1 - confidence)
     return {.value = 1, .lower = 1, .upper = 1};
   const double count = count_for(mean_first_zero(bitmaps)) / (1 + 0.31 / lanes);
-  return with_relative_error(count, kFirstZeroError / std::sqrt(lanes), confidence, most_bits);
+  return with_relative_error(count, kFirstZeroError / std::sqrt(lanes), confidence, 1);
 }
 
 double mean(std::span<const double> values) {

@@ -1,175 +1,32 @@
-#include <cstring>
+// simdjson checks a line and finds its values. Logs repeat a few shapes of line, so a line that it
+// has passed then serves as the pattern for the next ones, which is several times faster.
+#include <algorithm>
 
-#include "core/records/json_paths.hpp"
+#include "core/records/json_shape.hpp"
+#include "core/records/json_values.hpp"
 #include "core/records/json_walk.hpp"
-#include "core/records/splitter.hpp"
-#include "core/records/unicode.hpp"
-#include "simd/lines.hpp"
 
 namespace nuniq::records {
 namespace {
 
 static_assert(kChunkPadding >= simdjson::SIMDJSON_PADDING);
 
-/// Copies the selected values of each record to the end of their columns.
-class ValueCollector {
- public:
-  struct Place {
-    const JsonPaths::Node* node = nullptr;
-    size_t hint = 0;
-  };
-
-  void start_block(Cursor& cursor, Block& block) {
-    paths_ = cursor.layout.paths.get();
-    report_ = &cursor.report;
-    block_ = &block;
-    lists_all_ = cursor.options.all_columns;
-    block.rows = 0;
-    for (Column& column : block.columns) {
-      column.reset(nullptr, 0);
-      column.arena.clear();
-    }
-    report_->found.resize(block.columns.size());
-    readings_.assign(block.columns.size(), {});
-  }
-
-  Place start_record() {
-    for (size_t i = 0; i < readings_.size(); ++i) {
-      block_->columns[i].size = readings_[i].first;
-      readings_[i] = {.first = readings_[i].first};
-    }
-    return {&paths_->root()};
-  }
-
-  /// The reason why the record cannot be counted, or nothing.
-  std::string wrong_type() const {
-    for (size_t i = 0; i < readings_.size(); ++i) {
-      if (readings_[i].container == 0) continue;
-      const std::string& path = paths_->path(i);
-      if (readings_[i].container == '[')
-        return concat(quote(path), " is an array; to count its elements, use ", quote(path + "[]"));
-      return concat(quote(path), " is an object; name a field in it, as in ",
-                    quote(path + ".NAME"));
-    }
-    return {};
-  }
-
-  bool has_wrong_type() const {
-    return std::any_of(readings_.begin(), readings_.end(),
-                       [](const Reading& reading) { return reading.container != 0; });
-  }
-
-  void accept_record() {
-    for (size_t i = 0; i < readings_.size(); ++i) {
-      Column& column = block_->columns[i];
-      if (column.size == readings_[i].first) append(column, {});
-      if (paths_->is_repeated(i))
-        column.rows.resize(column.size, static_cast<uint32_t>(block_->rows));
-      readings_[i].first = column.size;
-    }
-    ++block_->rows;
-  }
-
-  void end_block() {
-    start_record();
-    for (Column& column : block_->columns) {
-      column.text = column.arena.data();
-      column.missing = static_cast<size_t>(
-          std::count(column.lengths.data(), column.lengths.data() + column.size, kMissing));
-    }
-  }
-
-  Place member(Place& object, std::string_view key) {
-    if (object.node == nullptr) return {};
-    const JsonPaths::Node* node = object.node->member(key, object.hint);
-    if (node == nullptr && lists_all_ && !report_->unlisted_field) report_->unlisted_field = key;
-    return {node};
-  }
-
-  static Place element(const Place& array) {
-    return {array.node == nullptr || array.node->elements.empty() ? nullptr
-                                                                  : array.node->elements.data()};
-  }
-
-  void container(const Place& place, bool is_array) {
-    if (place.node == nullptr) return;
-    if (is_array && !place.node->elements.empty()) {
-      for (const JsonPaths::Leaf& leaf : place.node->elements[0].leaves)
-        report_->found[leaf.column] = 1;
-    }
-    for (const JsonPaths::Leaf& leaf : place.node->leaves) {
-      if (!lists_all_ && wins(leaf)) readings_[leaf.column].container = is_array ? '[' : '{';
-    }
-    const bool followed = !(is_array ? place.node->elements : place.node->members).empty();
-    if (lists_all_ && !followed && !report_->unlisted_field)
-      report_->unlisted_field = place.node->key + (is_array ? "[]" : ".*");
-  }
-
-  void scalar(const Place& place, std::string_view text) {
-    if (place.node == nullptr) return;
-    for (const JsonPaths::Leaf& leaf : place.node->leaves) {
-      if (wins(leaf)) append(block_->columns[leaf.column], text);
-    }
-    // Writers often leave the brackets off a list of one.
-    if (!place.node->elements.empty() && place.node->leaves.empty()) scalar(element(place), text);
-  }
-
- private:
-  /// What the current record has given a column.
-  struct Reading {
-    size_t first = 0;
-    size_t steps = SIZE_MAX;
-    char container = 0;
-  };
-
-  /// Whether a value at this leaf counts. Drops those that it replaces: the last of two equal keys
-  /// wins.
-  bool wins(const JsonPaths::Leaf& leaf) {
-    Reading& reading = readings_[leaf.column];
-    report_->found[leaf.column] = 1;
-    if (leaf.steps > reading.steps) return false;
-    if (leaf.steps < reading.steps || !paths_->is_repeated(leaf.column)) {
-      block_->columns[leaf.column].size = reading.first;
-      reading = {.first = reading.first, .steps = leaf.steps};
-    }
-    return true;
-  }
-
-  static void append(Column& column, std::string_view text) {
-    room_for(column.starts, column.size + 1)[column.size] =
-        static_cast<uint32_t>(column.arena.size());
-    room_for(column.lengths, column.size + 1)[column.size] =
-        text.data() == nullptr ? kMissing : static_cast<uint32_t>(text.size());
-    column.arena += text;
-    ++column.size;
-  }
-
-  const JsonPaths* paths_ = nullptr;
-  Report* report_ = nullptr;
-  Block* block_ = nullptr;
-  bool lists_all_ = false;
-  std::vector<Reading> readings_;
-};
+constexpr size_t kMostShapes = 4;
+constexpr size_t kLongestShape = size_t{64} << 10;
 
 class JsonSplitter final : public Splitter {
  public:
   void split(Cursor& cursor, size_t bytes, Block& block) override {
-    const char* text = cursor.text.data();
-    uint32_t start = cursor.at;
-    cursor.at = end_of_lines(cursor, bytes);
-    const size_t lines =
-        simd::find_line_feeds(text, start, cursor.at, room_for(ends_, bytes + 1)).count;
-    const bool escapes = std::memchr(text + start, '\\', cursor.at - start) != nullptr;
-    cursor.report.lines += lines;
-
+    if (cursor.at == 0) {
+      shapes_.clear();
+      misses_ = 0;
+    }
+    const uint32_t stop = end_of_lines(cursor, bytes);
+    const bool valid = is_utf8({cursor.text.data() + cursor.at, stop - cursor.at});
+    room_for(ends_, bytes + 1);
     values_.start_block(cursor, block);
-    for (size_t i = 0; i < lines; ++i) {
-      const uint32_t end = ends_[i];
-      const std::string_view line = json_trimmed({text + start, end - start});
-      start = end + 1;
-      if (line.empty() || !read_record(cursor, line, end, escapes)) continue;
-      ends_[block.rows] = end;
-      values_.accept_record();
+    while (cursor.at < stop) {
+      if (!valid || !match_lines(cursor, stop, block)) parse_line(cursor, valid, block);
     }
     values_.end_block();
     block.offsets = ends_.data();
@@ -177,7 +34,38 @@ class JsonSplitter final : public Splitter {
   }
 
  private:
-  bool read_record(Cursor& cursor, std::string_view line, uint32_t offset, bool escapes) {
+  bool match_lines(Cursor& cursor, uint32_t stop, const Block& block) {
+    const char* text = cursor.text.data();
+    for (auto shape = shapes_.rbegin(); shape != shapes_.rend(); ++shape) {
+      // This bounds the values that are written, each of which takes at least two bytes.
+      const uint32_t near = std::min<uint32_t>(stop, cursor.at + kLongestShape);
+      simd::JsonValue* value = room_for(matched_, (near - cursor.at) / 2 + shape->pieces().size());
+      const size_t lines =
+          simd::match_json_lines(text, cursor.at, near, shape->pieces(), &ends_[block.rows], value);
+      for (size_t line = 0; line < lines; ++line) {
+        values_.start_record();
+        for (const JsonPaths::Node* node : shape->kept()) {
+          values_.take(*node, value->length == kMissing
+                                  ? std::string_view()
+                                  : std::string_view(text + value->start, value->length));
+          ++value;
+        }
+        values_.accept_record();
+      }
+      cursor.report.lines += lines;
+      if (lines > 0) return true;
+    }
+    return false;
+  }
+
+  void parse_line(Cursor& cursor, bool may_learn, const Block& block) {
+    const uint32_t start = std::exchange(cursor.at, end_of_lines(cursor, 0));
+    const std::string_view whole(cursor.text.data() + start, cursor.at - start);
+    std::string_view line = json_trimmed(whole.substr(0, whole.size() - 1));
+    ++cursor.report.lines;
+    if (line.empty()) return;
+
+    const bool escapes = line.find('\\') != std::string_view::npos;
     JsonWalk walk(values_);
     std::string_view wrong = walk.walk(parser_, line, escapes, values_.start_record());
     if (walk.error() == simdjson::UTF8_ERROR && cursor.options.encoding.empty()) {
@@ -185,14 +73,27 @@ class JsonSplitter final : public Splitter {
       cursor.report.guessed_encoding = true;
       wrong = walk.walk(parser_, line, escapes, values_.start_record());
     }
-    if (wrong.empty() && !values_.has_wrong_type()) return true;
-    cursor.report.reject(offset,
-                         [&] { return wrong.empty() ? values_.wrong_type() : std::string(wrong); });
-    return false;
+    if (!wrong.empty() || values_.has_wrong_type()) {
+      return cursor.report.reject(
+          start, [&] { return wrong.empty() ? values_.wrong_type() : std::string(wrong); });
+    }
+    ends_[block.rows] = start;
+    values_.accept_record();
+
+    // Where lines keep differing, ever fewer are learnt.
+    ++misses_;
+    if (!may_learn || whole.size() > kLongestShape ||
+        (misses_ > kMostShapes && !std::has_single_bit(misses_)))
+      return;
+    if (shapes_.size() == kMostShapes) shapes_.erase(shapes_.begin());
+    shapes_.emplace_back(whole, values_.scalars());
   }
 
   simdjson::ondemand::parser parser_;
   ValueCollector values_;
+  std::vector<JsonShape> shapes_;
+  size_t misses_ = 0;
+  std::vector<simd::JsonValue> matched_;
   std::vector<uint32_t> ends_;
   std::string repaired_;
 };

@@ -5,6 +5,7 @@
 
 #include "core/records/json_paths.hpp"
 #include "core/records/unicode.hpp"
+#include "core/text.hpp"
 
 namespace nuniq::records {
 namespace {

@@ -10,26 +10,9 @@
 
 #include <nuniq/input.hpp>
 
-#include "core/text.hpp"
+#include "simd/json.hpp"
 
 namespace nuniq::records {
-
-inline bool is_json_number(std::string_view text) {
-  size_t at = 0;
-  const auto take = [&](char a, char b) {
-    return at < text.size() && (text[at] == a || text[at] == b) && ++at > 0;
-  };
-  const auto take_digits = [&] {
-    const size_t first = at;
-    while (at < text.size() && is_digit(text[at])) ++at;
-    return at > first;
-  };
-  take('-', '-');
-  if (!take('0', '0') && !take_digits()) return false;
-  if (take('.', '.') && !take_digits()) return false;
-  if (take('e', 'E') && (take('+', '-'), !take_digits())) return false;
-  return at == text.size();
-}
 
 /// A `Visitor` has a type `Place`, which stands for a position in the record, and these:
 ///
@@ -136,7 +119,8 @@ class JsonWalk {
     while (text.size() > 1 && (text.back() == ' ' || text.back() == '\t' || text.back() == '\r'))
       text.remove_suffix(1);
     if (text[0] != '"') {
-      if (!check(is_json_number(text) || text == "null" || text == "true" || text == "false"
+      if (!check(simd::json_number_length(text.data()) == text.size() || text == "null" ||
+                         text == "true" || text == "false"
                      ? simdjson::SUCCESS
                      : simdjson::NUMBER_ERROR))
         return;

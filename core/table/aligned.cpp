@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <new>
 
@@ -44,6 +45,33 @@ void* allocate_aligned(size_t bytes) {
 void free_aligned(void* memory, size_t bytes) noexcept {
   if (bytes < kMappedFrom) return operator delete (memory, std::align_val_t{kCacheLine});
   munmap(memory, round_up(bytes, kLargestPage));
+}
+
+GrowingBytes::GrowingBytes(const GrowingBytes& other) {
+  if (other.size_ > 0) grow_to(other.size_);
+  std::copy_n(other.data_, other.size_, data_);
+}
+
+size_t GrowingBytes::next_size(size_t needed) const {
+  if (needed < kHugePage) return std::min(std::max({needed, 2 * size_, kCacheLine}), kHugePage);
+  return round_up(std::max(needed, size_ + size_ / 4), kHugePage);
+}
+
+void GrowingBytes::grow_to(size_t size) {
+  char* larger = static_cast<char*>(allocate_aligned(size));
+  bool remapped = false;
+#ifdef MREMAP_FIXED
+  const size_t mapped = round_up(size_, kLargestPage);
+  remapped = size_ >= kHugePage && mremap(data_, mapped, round_up(size, kLargestPage),
+                                          MREMAP_MAYMOVE | MREMAP_FIXED, larger) != MAP_FAILED;
+#endif
+  if (!remapped) {
+    if (size < kMappedFrom) std::fill(larger + size_, larger + size, 0);
+    std::copy_n(data_, size_, larger);
+    free_aligned(data_, size_);
+  }
+  data_ = larger;
+  size_ = size;
 }
 
 }  // namespace nuniq::detail

@@ -29,29 +29,36 @@ KeyTable::Entry KeyTable::insert(const HashedKey& key) {
 }
 
 void KeyTable::insert(std::span<const HashedKey> keys, Entry* entries) {
-  // A lookup misses the cache twice: at the slot, then at the entry. A group of keys takes each
-  // step together.
-  constexpr size_t kGroup = 32;
-  const auto group_at = [&](size_t first) {
-    first = std::min(first, keys.size());
-    return keys.subspan(first, std::min(kGroup, keys.size() - first));
-  };
-  const auto fetch_slots = [&](std::span<const HashedKey> group) {
-    for (const HashedKey& key : group) __builtin_prefetch(&slots_[home_of(tag_of(key.hash))]);
-  };
-  for (size_t first = 0; first < keys.size(); first += kGroup) {
-    const auto group = group_at(first);
-    reserve_slots(group.size());
-    if (first == 0) fetch_slots(group);
-    fetch_slots(group_at(first + kGroup));
-    const size_t mask = slots_.size() - 1;
-    for (const HashedKey& key : group) {
-      const uint64_t tag = tag_of(key.hash);
+  // A lookup misses the cache twice: at the slot, then at the entry. Both are asked for some keys
+  // ahead.
+  constexpr size_t kAhead = 16;
+  constexpr size_t kStep = 1024;
+  for (; keys.size() > kStep; keys = keys.subspan(kStep), entries += kStep)
+    insert(keys.first(kStep), entries);
+  if (keys.empty()) return;
+  reserve_slots(keys.size());
+  const size_t mask = slots_.size() - 1;
+  const size_t ahead = std::min(kAhead, keys.size());
+  for (size_t i = 0; i < keys.size() + 2 * ahead; ++i) {
+    if (i < keys.size()) {
+      __builtin_prefetch(&slots_[home_of(tag_of(keys[i].hash))]);
+      __builtin_prefetch(&slots_[(home_of(tag_of(keys[i].hash)) + 3) & mask]);
+      __builtin_prefetch(keys[i].key.data());
+    }
+    if (const size_t next = i - ahead; next < keys.size()) {
+      const uint64_t tag = tag_of(keys[next].hash);
       size_t at = home_of(tag);
       while (slots_[at] != 0 && slots_[at] >> kEntryBits != tag) at = (at + 1) & mask;
-      __builtin_prefetch(arena_.data() + (slots_[at] & kEntryMask));
+      entries[next] = slots_[at] & kEntryMask;
+      const char* entry = arena_.data() + entries[next];
+      __builtin_prefetch(entry);
+      __builtin_prefetch(
+          entry + std::min(value_bytes_ + keys[next].key.size(), arena_.size() - entries[next]));
     }
-    for (const HashedKey& key : group) *entries++ = find_or_append(key);
+    if (const size_t next = i - 2 * ahead; next < keys.size()) {
+      if (entries[next] == 0 || key(entries[next]) != keys[next].key)
+        entries[next] = find_or_append(keys[next]);
+    }
   }
 }
 
@@ -74,13 +81,9 @@ KeyTable::Entry KeyTable::append(std::string_view key) {
   const size_t end = used_ + header + length;
   if (end > arena_.size()) {
     if (end > kEntryMask) refuse_growth();
-    const size_t capacity = std::max({end, arena_.size() + arena_.size() / 2, size_t{64}});
-    const size_t others = share_.bytes() - arena_.size();
-    share_.resize(share_.bytes() + capacity);
-    AlignedVector<char> larger(capacity);
-    std::copy_n(arena_.data(), std::min(used_, arena_.size()), larger.data());
-    arena_ = std::move(larger);
-    share_.resize(others + capacity);
+    const size_t capacity = arena_.next_size(end);
+    share_.resize(share_.bytes() - arena_.size() + capacity);
+    arena_.grow_to(capacity);
   }
   char* at = arena_.data() + used_;
   at[value_bytes_] = static_cast<char>(std::min(length, kLongKey));

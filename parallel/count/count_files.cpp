@@ -25,6 +25,10 @@ Counts count_files(const std::vector<std::filesystem::path>& paths, const CountO
               }};
   const auto counts_so_far = [&](const Remarks& remarks) {
     state->remarks = remarks;
+    if (state->is_grouped()) {
+      Workers workers(options.run.threads);
+      for (const auto& table : state->tables) table->flush(workers);
+    }
     auto settled = sink->settle();
     return Counts(settled ? std::move(settled) : std::make_unique<detail::CountsState>(*state));
   };

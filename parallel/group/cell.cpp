@@ -1,6 +1,7 @@
 #include "parallel/group/cell.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include <nuniq/counter.hpp>
 
@@ -49,48 +50,61 @@ Cell::Cell(const Cell& other)
 
 size_t Cell::home_of(uint64_t hash) const { return hash * kMultipliers[bits_] >> (64 - bits_); }
 
-void Cell::place(uint64_t hash) {
-  const size_t mask = (size_t{1} << bits_) - 1;
-  size_t at = home_of(hash);
-  while (slots_[at] != hash && slots_[at] != 0) at = (at + 1) & mask;
-  size_ += slots_[at] == 0 ? 1 : 0;
-  slots_[at] = hash;
+void Cell::prefetch(std::span<const uint64_t> hashes) const {
+  constexpr size_t kMost = 32;
+  for (size_t i = 0; slots_ && i < std::min(hashes.size(), kMost); ++i)
+    __builtin_prefetch(&slots_[home_of(hashes[i])]);
 }
 
-void Cell::grow() {
-  constexpr uint64_t kFirstBits = 2;
-  const size_t old_capacity = capacity();
-  const uint64_t bits = slots_ ? bits_ + 1U : kFirstBits;
-  const auto old = std::exchange(slots_, std::make_unique<uint64_t[]>(size_t{1} << bits));
-  bits_ = bits & 63;
-  size_ = has_zero_;
-  for (const uint64_t hash : std::span(old.get(), old_capacity)) {
-    if (hash != 0) place(hash);
+void Cell::place(std::span<const uint64_t> hashes) {
+  uint64_t* slots = slots_.get();
+  const size_t mask = capacity() - 1;
+  const uint64_t multiplier = kMultipliers[bits_];
+  const int shift = 64 - bits_;
+  uint64_t added = 0;
+  for (const uint64_t hash : hashes) {
+    size_t at = hash * multiplier >> shift;
+    while (slots[at] != hash && slots[at] != 0) at = (at + 1) & mask;
+    added += slots[at] != hash ? 1 : 0;
+    slots[at] = hash;
   }
-}
-
-void Cell::insert(uint64_t hash, const CellRules& rules) {
-  if (sketch_) return add_to(*sketch_, {&hash, 1}, rules);
-  if (hash == 0) {
-    size_ += has_zero_ == 0 ? 1 : 0;
+  if (has_zero_ == 0 && std::find(hashes.begin(), hashes.end(), 0) != hashes.end()) {
     has_zero_ = 1;
-  } else {
-    if (!slots_ || 4 * uint64_t{size_} > 3 * capacity() || size_ + 1U >= capacity()) grow();
-    place(hash);
+    ++added;
   }
-  if (size_ > rules.list_limit) promote(rules);
+  size_ += added;
+}
+
+void Cell::reserve(size_t size) {
+  if (4 * size <= 3 * capacity()) return;
+  const std::vector<uint64_t> old = list();
+  const auto bits = static_cast<uint64_t>(std::bit_width(std::max<size_t>((4 * size - 1) / 3, 3)));
+  slots_ = std::make_unique<uint64_t[]>(size_t{1} << bits);
+  bits_ = bits & 63;
+  size_ = has_zero_ = 0;
+  place(old);
 }
 
 void Cell::insert(std::span<const uint64_t> hashes, const CellRules& rules) {
-  for (; !hashes.empty() && is_list(); hashes = hashes.subspan(1)) insert(hashes.front(), rules);
+  while (!hashes.empty() && is_list()) {
+    // The new hashes may all be repeats, so room is made for no more than there are already.
+    const size_t step = std::min(hashes.size(), std::max<size_t>(size_, 12));
+    reserve(size_ + step);
+    place(hashes.first(step));
+    hashes = hashes.subspan(step);
+    if (size_ > rules.list_limit) promote(rules);
+  }
   if (!hashes.empty()) add_to(*sketch_, hashes, rules);
 }
 
 std::vector<uint64_t> Cell::list() const {
-  std::vector<uint64_t> hashes(has_zero_);
-  hashes.reserve(size_);
-  std::copy_if(slots_.get(), slots_.get() + capacity(), std::back_inserter(hashes),
-               [](uint64_t hash) { return hash != 0; });
+  std::vector<uint64_t> hashes(size_ + 1U);
+  size_t count = has_zero_;
+  for (const uint64_t hash : std::span(slots_.get(), capacity())) {
+    hashes[count] = hash;
+    count += hash != 0 ? 1 : 0;
+  }
+  hashes.pop_back();
   return hashes;
 }
 

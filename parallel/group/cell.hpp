@@ -37,7 +37,12 @@ class Cell {
   Cell& operator=(Cell&&) noexcept = default;
   ~Cell() = default;
 
-  void insert(uint64_t hash, const CellRules& rules);
+  /// As `insert`, with a record for each.
+  void add(std::span<const uint64_t> hashes, const CellRules& rules) {
+    records += hashes.size();
+    insert(hashes, rules);
+  }
+
   void insert(std::span<const uint64_t> hashes, const CellRules& rules);
   void merge(const Cell& other, const CellRules& other_rules, const CellRules& rules);
 
@@ -59,9 +64,7 @@ class Cell {
     return kSketchObject + (has_own_budget_ != 0 ? 0 : sketch_->memory_bytes());
   }
 
-  void prefetch(uint64_t hash) const {
-    if (slots_) __builtin_prefetch(&slots_[home_of(hash)]);
-  }
+  void prefetch(std::span<const uint64_t> hashes) const;
 
   uint64_t records = 0;
   uint64_t missing = 0;
@@ -69,8 +72,8 @@ class Cell {
  private:
   size_t capacity() const { return slots_ ? size_t{1} << bits_ : 0; }
   size_t home_of(uint64_t hash) const;
-  void place(uint64_t hash);
-  void grow();
+  void place(std::span<const uint64_t> hashes);
+  void reserve(size_t size);
   std::unique_ptr<Sketch> make_sketch(const CellRules& rules) const;
   void promote(const CellRules& rules);
 

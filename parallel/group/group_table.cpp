@@ -7,36 +7,27 @@
 
 namespace nuniq {
 
-using detail::KeyTable;
+namespace {
 
-void LabelRuns::clear() {
-  text_.clear();
-  starts_.clear();
-  lengths_.clear();
-  firsts_.clear();
-  sizes_.clear();
-}
-
-Cell& GroupTable::Partition::cell_at(KeyTable::Entry entry) {
-  if (labels.value(entry) == 0) {
-    constexpr size_t kAllocatorOverhead = 16;
-    account(0, sizeof(Cell) + kAllocatorOverhead);
-    labels.set_value(entry, std::bit_cast<uint64_t>(&cells.emplace_back()));
+void add_run(Cell& cell, const KeyBatch& values, const uint64_t* hashes, size_t first, size_t end,
+             const CellRules& rules) {
+  for (size_t at = first; at < end; ++at) {
+    const size_t begin = at;
+    while (at < end && !values.is_missing(at)) ++at;
+    cell.add({hashes + begin, at - begin}, rules);
+    cell.records += at < end ? 1 : 0;
+    cell.missing += at < end ? 1 : 0;
   }
-  return *std::bit_cast<Cell*>(labels.value(entry));
 }
 
-void GroupTable::Partition::account(size_t before, size_t after) {
-  bytes = std::max(bytes + after, before) - before;
-  if (bytes > share.bytes() || bytes < share.bytes() / 2) share.resize(bytes + bytes / 16);
-}
+}  // namespace
 
 GroupTable::GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget)
     : rules_(rules), budget_(std::move(budget)) {
   rules_.keys = nullptr;
 }
 
-GroupTable::Partition& GroupTable::partition(size_t index) {
+Partition& GroupTable::partition(size_t index) {
   if (!partitions_.at(index)) partitions_.at(index) = std::make_unique<Partition>(budget_);
   return *partitions_.at(index);
 }
@@ -63,52 +54,48 @@ void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
   interned_ ? interned_->shared.add(values, out) : values.hash_in_place(rules_.spec.seed, out);
 }
 
-void GroupTable::add_run(Cell& cell, const KeyBatch& values, const uint64_t* hashes, size_t first,
-                         size_t size) const {
-  cell.records += size;
-  if (size == 1 && !values.is_missing(first)) return cell.insert(hashes[first], rules_);
-  for (size_t at = first; at < first + size; ++at) {
-    const size_t begin = at;
-    while (at < first + size && !values.is_missing(at)) ++at;
-    cell.insert({hashes + begin, at - begin}, rules_);
-    cell.missing += at < first + size ? 1 : 0;
-  }
-}
-
 void GroupTable::add(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes) {
   thread_local detail::PartitionedKeys sorted;
-  thread_local std::vector<KeyTable::Entry> entries;
-  thread_local std::vector<Cell*> cells;
+  thread_local std::vector<uint64_t> scratch;
   sorted.assign(runs.labels(), detail::KeyStore::seed());
+  scratch.resize(std::max(scratch.size(), runs.labels().size()));
+  uint64_t* numbers = scratch.data();
   const std::shared_lock reading(rules_mutex_);
   locks_.for_each(sorted, [&](size_t index) {
     Partition& part = partition(index);
     const auto positions = sorted.positions(index);
-    entries.resize(positions.size());
-    cells.resize(positions.size());
-    // Each pass starts the cache misses of the next.
-    part.labels.insert(sorted.keys(index), entries.data());
-    for (size_t i = 0; i < positions.size(); ++i)
-      __builtin_prefetch(cells[i] = &part.cell_at(entries[i]));
-    for (size_t i = 0; i < positions.size(); ++i)
-      cells[i]->prefetch(hashes[runs.first(positions[i])]);
+    part.find(sorted.keys(index), numbers);
     for (size_t i = 0; i < positions.size(); ++i) {
-      const size_t before = cells[i]->memory_bytes();
-      add_run(*cells[i], values, hashes, runs.first(positions[i]), runs.size(positions[i]));
-      if (const size_t after = cells[i]->memory_bytes(); after != before)
-        part.account(before, after);
+      const size_t first = runs.first(positions[i]);
+      const size_t size = runs.size(positions[i]);
+      if (size == 1 && !values.is_missing(first)) {
+        part.defer(numbers[i], hashes[first]);
+      } else {
+        part.change(numbers[i], [&](Cell& cell) {
+          add_run(cell, values, hashes, first, first + size, rules_);
+        });
+      }
     }
+    if (part.should_flush()) part.flush(rules_);
   });
   runs.clear();
+}
+
+void GroupTable::flush(Workers& workers) {
+  constexpr size_t kCellsWorthThreads = 64;
+  std::vector<Partition*> large;
+  for (const auto& part : partitions_) {
+    if (part && part->size() >= kCellsWorthThreads) large.push_back(part.get());
+  }
+  workers.for_each(large.size(), [&](size_t i) { large[i]->flush(rules_); });
 }
 
 void GroupTable::change(std::string_view label, const std::function<void(Cell&)>& change) {
   const detail::HashedKey key{label, simd::hash_bytes(label, detail::KeyStore::seed())};
   Partition& part = partition(detail::PartitionedKeys::partition_of(key.hash));
-  Cell& cell = part.cell_at(part.labels.insert(key));
-  const size_t before = cell.memory_bytes();
-  change(cell);
-  part.account(before, cell.memory_bytes());
+  uint64_t number = 0;
+  part.find({&key, 1}, &number);
+  part.change(number, change);
 }
 
 void GroupTable::put(std::string_view label, Cell cell) {
@@ -127,21 +114,22 @@ void GroupTable::fold(const CellRules& rules) {
   rules_.traits = old.traits;
   for (const auto& part : partitions_) {
     if (same || !part) continue;
-    for (Cell& cell : part->cells) cell.fold(rules_);
+    for (size_t i = 0; i < part->size(); ++i)
+      part->change(i, [&](Cell& cell) { cell.fold(rules_); });
   }
 }
 
 std::vector<GroupTable::Entry> GroupTable::entries() const {
-  std::vector<Entry> all;
+  const std::lock_guard alone(rules_mutex_);
   size_t count = 0;
-  for (const auto& part : partitions_) count += part ? part->cells.size() : 0;
+  for (const auto& part : partitions_) count += part ? part->size() : 0;
+  std::vector<Entry> all;
   all.reserve(count);
   for (const auto& part : partitions_) {
     if (!part) continue;
-    part->labels.for_each([&](KeyTable::Entry entry) {
-      if (part->labels.value(entry) != 0)
-        all.push_back(
-            {part->labels.key(entry), std::bit_cast<const Cell*>(part->labels.value(entry))});
+    part->flush(rules_);
+    part->for_each([&](std::string_view label, const Cell& cell) {
+      all.push_back({label, &cell});
     });
   }
   return all;

@@ -4,6 +4,7 @@ add_executable(nuniq_cli
   arguments.cpp escape.cpp flags.cpp help.cpp input_commands.cpp interrupt.cpp main.cpp
   results.cpp sketch_commands.cpp table.cpp terminal.cpp values.cpp)
 nuniq_defaults(nuniq_cli)
+nuniq_precompile(nuniq_cli <fmt/format.h>)
 set_target_properties(nuniq_cli PROPERTIES OUTPUT_NAME nuniq
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(nuniq_cli PRIVATE nuniq::nuniq fmt::fmt)

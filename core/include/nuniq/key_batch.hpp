@@ -18,7 +18,7 @@ class KeyBatch {
   /// The length that marks a slice as missing.
   static constexpr uint32_t kMissing = UINT32_MAX;
 
-  /// Key i is `lengths[i]` bytes from `text + starts[i]`.
+  /// Key i is `lengths[i]` bytes from `text + starts[i]`, in one buffer of under 4 GiB at `text`.
   KeyBatch(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
            KeyTraits traits = KeyTraits::text)
       : layout_(Layout::slices),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace nuniq::detail {
@@ -25,5 +26,34 @@ struct AlignedAllocator {
 
 template <class T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
+
+/// Bytes that start as zeros. A large array grows by remapping its pages, with no copy.
+class GrowingBytes {
+ public:
+  GrowingBytes() = default;
+  GrowingBytes(const GrowingBytes& other);
+  GrowingBytes(GrowingBytes&& other) noexcept { swap(other); }
+  GrowingBytes& operator=(GrowingBytes other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~GrowingBytes() { free_aligned(data_, size_); }
+
+  char* data() const { return data_; }
+  size_t size() const { return size_; }
+
+  /// The size to grow to if at least this many bytes are needed.
+  size_t next_size(size_t needed) const;
+  void grow_to(size_t size);
+
+ private:
+  void swap(GrowingBytes& other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(size_, other.size_);
+  }
+
+  char* data_ = nullptr;
+  size_t size_ = 0;
+};
 
 }  // namespace nuniq::detail

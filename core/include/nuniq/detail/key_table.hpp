@@ -79,7 +79,7 @@ class KeyTable {
 
   MemoryShare share_;  // First, so that a copy is charged before it allocates.
   AlignedVector<uint64_t> slots_;
-  AlignedVector<char> arena_;
+  GrowingBytes arena_;
   uint64_t multiplier_;
   size_t used_ = kFirstEntry;
   size_t size_ = 0;

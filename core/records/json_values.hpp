@@ -1,0 +1,164 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/records/json_paths.hpp"
+#include "core/records/splitter.hpp"
+#include "core/records/unicode.hpp"
+#include "core/text.hpp"
+
+namespace nuniq::records {
+
+/// Copies the selected values of each record to the end of their columns. It visits a `JsonWalk`.
+class ValueCollector {
+ public:
+  struct Place {
+    const JsonPaths::Node* node = nullptr;
+    size_t hint = 0;
+  };
+
+  void start_block(Cursor& cursor, Block& block) {
+    paths_ = cursor.layout.paths.get();
+    report_ = &cursor.report;
+    block_ = &block;
+    lists_all_ = cursor.options.all_columns;
+    block.rows = 0;
+    for (Column& column : block.columns) {
+      column.reset(nullptr, 0);
+      column.arena.clear();
+    }
+    report_->found.resize(block.columns.size());
+    readings_.assign(block.columns.size(), {});
+  }
+
+  Place start_record() {
+    for (size_t i = 0; i < readings_.size(); ++i) {
+      block_->columns[i].size = readings_[i].first;
+      readings_[i] = {.first = readings_[i].first};
+    }
+    scalars_.clear();
+    return {&paths_->root()};
+  }
+
+  /// The reason why the record cannot be counted, or nothing.
+  std::string wrong_type() const {
+    for (size_t i = 0; i < readings_.size(); ++i) {
+      if (readings_[i].container == 0) continue;
+      const std::string& path = paths_->path(i);
+      if (readings_[i].container == '[')
+        return concat(quote(path), " is an array; to count its elements, use ", quote(path + "[]"));
+      return concat(quote(path), " is an object; name a field in it, as in ",
+                    quote(path + ".NAME"));
+    }
+    return {};
+  }
+
+  bool has_wrong_type() const {
+    return std::any_of(readings_.begin(), readings_.end(),
+                       [](const Reading& reading) { return reading.container != 0; });
+  }
+
+  void accept_record() {
+    for (size_t i = 0; i < readings_.size(); ++i) {
+      Column& column = block_->columns[i];
+      if (column.size == readings_[i].first) append(column, {});
+      if (paths_->is_repeated(i))
+        column.rows.resize(column.size, static_cast<uint32_t>(block_->rows));
+      readings_[i].first = column.size;
+    }
+    ++block_->rows;
+  }
+
+  void end_block() {
+    start_record();
+    for (Column& column : block_->columns) {
+      column.text = column.arena.data();
+      column.missing = static_cast<size_t>(
+          std::count(column.lengths.data(), column.lengths.data() + column.size, kMissing));
+    }
+  }
+
+  Place member(Place& object, std::string_view key) {
+    if (object.node == nullptr) return {};
+    const JsonPaths::Node* node = object.node->member(key, object.hint);
+    if (node == nullptr && lists_all_ && !report_->unlisted_field) report_->unlisted_field = key;
+    return {node};
+  }
+
+  static Place element(const Place& array) {
+    return {array.node == nullptr || array.node->elements.empty() ? nullptr
+                                                                  : array.node->elements.data()};
+  }
+
+  void container(const Place& place, bool is_array) {
+    if (place.node == nullptr) return;
+    if (is_array && !place.node->elements.empty()) {
+      for (const JsonPaths::Leaf& leaf : place.node->elements[0].leaves)
+        report_->found[leaf.column] = 1;
+    }
+    for (const JsonPaths::Leaf& leaf : place.node->leaves) {
+      if (!lists_all_ && wins(leaf)) readings_[leaf.column].container = is_array ? '[' : '{';
+    }
+    const bool followed = !(is_array ? place.node->elements : place.node->members).empty();
+    if (lists_all_ && !followed && !report_->unlisted_field)
+      report_->unlisted_field = place.node->key + (is_array ? "[]" : ".*");
+  }
+
+  void scalar(const Place& place, std::string_view text) {
+    scalars_.push_back(place.node);
+    if (place.node != nullptr) take(*place.node, text);
+  }
+
+  /// The place of each scalar that the walk of this record has met.
+  std::span<const JsonPaths::Node* const> scalars() const { return scalars_; }
+
+  void take(const JsonPaths::Node& node, std::string_view text) {
+    for (const JsonPaths::Leaf& leaf : node.leaves) {
+      if (wins(leaf)) append(block_->columns[leaf.column], text);
+    }
+    // Writers often leave the brackets off a list of one.
+    if (!node.elements.empty() && node.leaves.empty()) take(node.elements[0], text);
+  }
+
+ private:
+  /// What the current record has given a column.
+  struct Reading {
+    size_t first = 0;
+    size_t steps = SIZE_MAX;
+    char container = 0;
+  };
+
+  /// Whether a value at this leaf counts. Drops those that it replaces: the last of two equal keys
+  /// wins.
+  bool wins(const JsonPaths::Leaf& leaf) {
+    Reading& reading = readings_[leaf.column];
+    report_->found[leaf.column] = 1;
+    if (leaf.steps > reading.steps) return false;
+    if (leaf.steps < reading.steps || !paths_->is_repeated(leaf.column)) {
+      block_->columns[leaf.column].size = reading.first;
+      reading = {.first = reading.first, .steps = leaf.steps};
+    }
+    return true;
+  }
+
+  static void append(Column& column, std::string_view text) {
+    room_for(column.starts, column.size + 1)[column.size] =
+        static_cast<uint32_t>(column.arena.size());
+    room_for(column.lengths, column.size + 1)[column.size] =
+        text.data() == nullptr ? kMissing : static_cast<uint32_t>(text.size());
+    column.arena += text;
+    ++column.size;
+  }
+
+  const JsonPaths* paths_ = nullptr;
+  Report* report_ = nullptr;
+  Block* block_ = nullptr;
+  bool lists_all_ = false;
+  std::vector<Reading> readings_;
+  std::vector<const JsonPaths::Node*> scalars_;
+};
+
+}  // namespace nuniq::records

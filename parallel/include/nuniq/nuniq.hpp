@@ -1,0 +1,32 @@
+// Everything in nuniq::nuniq. A program that links only nuniq::core includes the headers it uses.
+#pragma once
+
+#include <nuniq/any_sketch.hpp>
+#include <nuniq/count.hpp>
+#include <nuniq/counter.hpp>
+#include <nuniq/counts.hpp>
+#include <nuniq/cpu.hpp>
+#include <nuniq/datasketches_hll.hpp>
+#include <nuniq/error.hpp>
+#include <nuniq/estimate.hpp>
+#include <nuniq/exact.hpp>
+#include <nuniq/f2.hpp>
+#include <nuniq/fm.hpp>
+#include <nuniq/hll.hpp>
+#include <nuniq/input.hpp>
+#include <nuniq/key.hpp>
+#include <nuniq/key_batch.hpp>
+#include <nuniq/key_consumer.hpp>
+#include <nuniq/kmv.hpp>
+#include <nuniq/linear.hpp>
+#include <nuniq/moments.hpp>
+#include <nuniq/overlap.hpp>
+#include <nuniq/parallel_add.hpp>
+#include <nuniq/pcsa.hpp>
+#include <nuniq/plan.hpp>
+#include <nuniq/redis_hll.hpp>
+#include <nuniq/run.hpp>
+#include <nuniq/sharded.hpp>
+#include <nuniq/sketch.hpp>
+#include <nuniq/sliding_hll.hpp>
+#include <nuniq/ull.hpp>

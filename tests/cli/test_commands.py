@@ -1,0 +1,170 @@
+import collections
+import csv
+import io
+import json
+import os
+
+import pytest
+
+
+def numbers(first, end):
+    return b"".join(b"%d\n" % i for i in range(first, end))
+
+
+def test_one_count_is_a_bare_integer(cli):
+    done = cli.run(stdin=b"a\nb\na\n")
+    assert (done.stdout, done.stderr) == (b"2\n", b"")
+
+
+def test_json_has_the_stated_members(cli):
+    wanted = '{"column":"k","estimate":1,"lower":1,"upper":1,"exact":true,"records":2,"missing":1}\n'
+    assert cli.text("-c", "k", "--json", stdin=b"k,v\na,1\n,2\n") == wanted
+
+
+def test_no_estimate_exceeds_the_values_read(cli):
+    path = cli.write("numbers", numbers(0, 150_000))
+    seeds = [("--seed", seed * 10**15) for seed in range(8)]
+    assert max(cli.counts(*seed, path)[0] for seed in seeds) == 150_000
+    assert max(cli.counts(*seed, "--sketch", "hll", path)[0] for seed in seeds) > 150_000
+
+
+@pytest.mark.parametrize("kind", ["hll", "ull", "pcsa", "fm", "linear", "kmv", "loglog", "superloglog", "exact"])
+def test_saved_parts_merge_to_the_whole(cli, kind):
+    options = ["--sketch", kind, *([] if kind == "exact" else ["--error", "3%", "--max-distinct", "1e5"])]
+    cli.text(*options, "--save", "a.nuq", stdin=numbers(0, 40_000))
+    cli.text(*options, "--save", "b.nuq", stdin=numbers(30_000, 60_000))
+    [whole] = cli.rows(*options, "--save", "whole.nuq", stdin=numbers(0, 60_000))
+    estimator = ["--estimator", kind] if kind.endswith("loglog") else []
+    [merged] = cli.rows("merge", "a.nuq", "b.nuq", "--save", "a.nuq", *estimator)
+    assert merged == {key: whole[key] for key in ("column", "estimate", "lower", "upper", "exact")}
+    assert abs(merged["estimate"] / 60_000 - 1) < 4 * 0.03
+    assert (cli.folder / "a.nuq").read_bytes() == (cli.folder / "whole.nuq").read_bytes()
+    [shown] = cli.rows("inspect", "a.nuq")
+    assert (shown["kind"], shown["bytes"]) == ("hll" if estimator else kind, (cli.folder / "a.nuq").stat().st_size)
+
+
+def test_merges_that_are_refused_or_doubtful(cli):
+    cli.text("--save", "text.nuq", stdin=b"42\n")
+    cli.text("--save", "number.nuq", "--type", "number", stdin=b"42\n")
+    cli.text("--save", "seeded.nuq", "--seed", 1, stdin=b"42\n")
+    cli.text("--save", "redis.bin", "--compat", "redis", stdin=b"42\n")
+    assert b"count twice" in cli.run("merge", "text.nuq", "number.nuq").stderr
+    cli.refuses(1, "seeded.nuq: cannot combine a sketch with seed 1", "merge", "text.nuq", "seeded.nuq")
+    cli.refuses(1, "different hash functions", "merge", "text.nuq", "redis.bin")
+    cli.refuses(1, "not a sketch", "merge", cli.write("plain", "a\n"))
+    cli.refuses(1, "nuniq merge", "text.nuq")
+
+
+def test_stored_groups_roll_up(cli):
+    options = ("-c", "k", "--by", "g", "--time", "t", "--every", "1d")
+    cli.text(*options, "--save", "1.nuq", stdin=b"t,g,k\n2026-03-01,x,a\n2026-03-01,y,b\n")
+    cli.text(*options, "--save", "2.nuq", stdin=b"t,g,k\n2026-03-02,x,a\n2026-03-02,x,c\n")
+    files = ("merge", "1.nuq", "2.nuq")
+    assert cli.counts(*files) == [1, 2, 1, 0]
+    assert cli.counts(*files, "--window", "2d") == [1, 2, 1, 1]
+    assert cli.counts(*files, "--every", "1mo") == [2, 1]
+    assert cli.counts(*files, "--total", "--every", "1d") == [2, 2]
+    assert cli.text(*files, "--total") == "3\n"
+
+
+def test_overlap(cli):
+    cli.write("a", numbers(0, 300))
+    cli.write("b", numbers(200, 400))
+    wanted = {"a": 300, "b": 200, "union": 400, "intersection": 100, "only_a": 200, "only_b": 100, "jaccard": 0.25}
+    cli.text("--sketch", "kmv", "--save", "a.nuq", "a")
+    for sides in (["a", "b"], ["a.nuq", "b"], ["--exact", "a", "b"]):
+        [parts] = cli.rows("overlap", *sides)
+        assert {name: part["estimate"] for name, part in parts.items()} == wanted
+    assert "intersection\t100\t100\t100\n" in cli.text("overlap", "a", "b")
+
+
+def test_moments(cli):
+    keys = [str(i * i % 1009) for i in range(5000)] + ["big"] * 20_000
+    path = cli.write("keys", "\n".join(keys))
+    truth = [sum(count**k for count in collections.Counter(keys).values()) for k in range(9)]
+    assert cli.counts("moments", "--exact", "-k", 8, "-k", 0, path) == [truth[8], truth[0]]
+    rows = cli.rows("moments", "--save", "f2.nuq", path)
+    assert all(row["lower"] <= truth[row["k"]] <= row["upper"] for row in rows)
+    assert [row["k"] for row in rows] == [0, 1, 2]
+    assert cli.counts("merge", "f2.nuq", "f2.nuq") == [4 * rows[2]["estimate"]]
+    cli.refuses(2, "cannot be stored or merged", "moments", "-k", 3, "--save", "f3.nuq", path)
+
+
+def test_plan(cli):
+    rows = {row["kind"]: row for row in cli.rows("plan", "--error", "1%", "--max-distinct", "1e9")}
+    assert (rows["hll"]["precision"], rows["hll"]["memory_bytes"]) == (14, 16_384)
+    assert [kind for kind, row in rows.items() if row["recommended"]] == ["ull"]
+
+
+def test_a_full_bitmap_is_no_number(cli):
+    cli.refuses(1, "saturated", "--sketch", "linear", "-p", 4, stdin=numbers(0, 1000))
+    rows = cli.rows("--sketch", "linear", "-p", 4, "--by", 2, stdin=numbers(0, 1000))
+    assert (rows[0]["estimate"], rows[0]["saturated"]) == (None, True)
+
+
+@pytest.mark.parametrize(
+    ("call", "reason"),
+    [
+        ("--colum k", "did you mean --column?"),
+        ("--exatc", "did you mean --exact?"),
+        ("-x", "unknown option -x"),
+        ("-c", "needs a value"),
+        ("--json=1", "takes no value"),
+        ("-p 3", "from 4 to 24"),
+        ("-p x", "--precision"),
+        ("-f 0", "--field"),
+        ("-j 0", "--threads"),
+        ("--seed -1", "--seed"),
+        ("--error 0", "--error"),
+        ("--error 1% -p 10", "only one of"),
+        ("--confidence 95", "--confidence"),
+        ("--sketch bloom", "hll|ull"),
+        ("--sketch ull --estimator loglog", "no estimator"),
+        ("--sketch fm --lanes 0", "--lanes"),
+        ("--sketch fm --lanes 8 --estimator median-of-means --group-size 9", "--group-size"),
+        ("--sketch linear --error 1%", "--max-distinct"),
+        ("--exact -p 10", "--exact"),
+        ("--compat redis -p 12", "precision"),
+        ("--compat redis --seed 1", "seed"),
+        ("-c a -f 1", "not both"),
+        ("--raw --trim", "--raw"),
+        ("--by country", "a field is a number"),
+        ("--time 1", "--every"),
+        ("--window 7d", "--window"),
+        ("--time 1 --every 1x", "--every"),
+        ("--time 1 --every 2d --window 7d", "whole number of periods"),
+        ("--max-memory lots", "--max-memory"),
+        ("--json --csv", "only one of"),
+        ("merge", "usage"),
+        ("merge -c k a.nuq", "not an option of"),
+        ("moments -k 65", "--moment"),
+        ("moments --variables 0", "--variables"),
+        ("overlap a", "usage"),
+    ],
+)
+def test_wrong_calls(cli, call, reason):
+    cli.refuses(2, reason, *call.split(), stdin=b"a\n")
+
+
+def test_help_version_and_targets(cli):
+    assert cli.text("--help").splitlines()[2] == "Examples:"
+    assert "--variables" in cli.text("moments", "--help")
+    for target in cli.text("--version").split("available:")[1].split():
+        assert f"in use: {target}\n" in cli.text("--version", env=os.environ | {"NUNIQ_SIMD": target})
+    cli.refuses(2, "mmx", env=os.environ | {"NUNIQ_SIMD": "mmx"})
+
+
+LABELS = ["=cmd()", " +1", "-1", "@a", "\tx", 'a"b,c\nd', "\x1b[2J", "\u202eabc", "日本", "a\\b", ""]
+
+
+def test_labels_stay_text(cli):
+    content = "".join(json.dumps({"=g": label, "k": 1}) + "\n" for label in [*LABELS, None]).encode()
+    call = ("-c", "k", "--by", "=g")
+    assert [row["group"][0] for row in cli.rows(*call, stdin=content)] == [None, *sorted(LABELS)]
+    table = cli.text(*call, stdin=content)
+    assert {line.count("\t") for line in table.splitlines()} == {5}
+    assert table.replace("\t", "").replace("\n", "").isprintable()
+    cells = [row[0] for row in csv.reader(io.StringIO(cli.text(*call, "--csv", stdin=content)))]
+    assert [cell.removeprefix("'") for cell in cells] == ["=g", "", *sorted(LABELS)]
+    assert not any(cell.lstrip(" ").startswith(tuple("=+-@\t\r")) for cell in cells)
+    assert cli.rows("--raw", "--by", 1, stdin=b"\xff\xed\xa0\x80\n")[0]["group"] == ["\xff\xed\xa0\x80"]

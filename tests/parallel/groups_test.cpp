@@ -1,0 +1,194 @@
+#include <map>
+#include <set>
+#include <thread>
+
+#include <nuniq/nuniq.hpp>
+
+#include "tests/support/fixtures.hpp"
+#include "tests/support/samples.hpp"
+
+namespace nuniq::test {
+namespace {
+
+struct Event {
+  std::string group;  // Empty is missing, here and for the key.
+  std::string key;
+  int64_t time;
+};
+
+std::vector<Event> random_events(size_t count, uint64_t seed) {
+  std::mt19937_64 random(seed);
+  std::vector<Event> events;
+  while (events.size() < count) {
+    // One group is much larger than the others, and some hours are empty.
+    const uint64_t group = random() % 2 == 0 ? 1 : random() % 12;
+    const uint64_t key = random() % 4000;
+    const auto time = static_cast<int64_t>(random() % 100'000) - 20'000;
+    if (time / 3600 % 5 != 3)
+      events.push_back({group == 0 ? "" : "g" + std::to_string(group),
+                        key < 40 ? "" : std::to_string(key), time});
+  }
+  return events;
+}
+
+std::string csv_of(std::span<const Event> events) {
+  std::string text = "g,k,t\n";
+  for (const Event& event : events)
+    text += event.group + "," + event.key + "," + std::to_string(event.time) + "\n";
+  return text;
+}
+
+const InputOptions kHourly{.columns = {"k"}, .by = {"g"}, .time = "t", .every = "1h"};
+
+void check_row(const Result& row, std::span<const Event> events, const SketchSpec& spec) {
+  AnySketch wanted(spec);
+  std::vector<std::string_view> keys;
+  uint64_t records = 0;
+  for (const Event& event : events) {
+    if (event.group != row.group[0].value_or("") || event.time < row.start || event.time >= row.end)
+      continue;
+    ++records;
+    if (!event.key.empty()) keys.emplace_back(event.key);
+  }
+  wanted.add(keys);
+  REQUIRE((row.estimate == wanted.estimate()));
+  REQUIRE((row.records == records && row.missing == records - keys.size()));
+}
+
+TEST_CASE("each group, period and window has the estimate of just its keys", "[threads]") {
+  const TemporaryFolder folder;
+  const auto events = random_events(9000, 1);
+  const auto file = folder.write("events", csv_of(events));
+  std::vector<SketchSpec> specs = hashed_specs(7);
+  specs.push_back({.kind = Kind::exact});
+  for (const SketchSpec& spec : specs) {
+    const Counts counts = count_files({file}, {.input = kHourly,
+                                               .sketch = spec,
+                                               .exact_when_small = false,
+                                               .run = {.threads = 3, .chunk_bytes = 999}});
+    for (const std::string window : {"", "2h", "7h", "2d"}) {
+      INFO(name_of(spec.kind) << " in windows of " << window);
+      const auto rows = counts.results({.window = window});
+      CHECK(rows.size() == size_t{12} * 29);
+      CHECK(std::is_sorted(rows.begin(), rows.end(), [](const Result& a, const Result& b) {
+        return std::tie(a.group, a.end) < std::tie(b.group, b.end);
+      }));
+      for (const Result& row : rows) check_row(row, events, spec);
+    }
+  }
+}
+
+TEST_CASE("grouped bytes do not depend on threads, and stored parts roll up to the whole",
+          "[threads]") {
+  const TemporaryFolder folder;
+  const auto events = random_events(12'000, 2);
+  const auto whole = folder.write("whole", csv_of(events));
+  const auto first = folder.write("first", csv_of(std::span(events).first(7000)));
+  const auto second = folder.write("second", csv_of(std::span(events).subspan(7000)));
+  for (const SketchSpec& spec :
+       {SketchSpec{.precision = 8}, {.kind = Kind::exact}, {.kind = Kind::pcsa, .precision = 5}}) {
+    const auto count = [&](const std::vector<std::filesystem::path>& files,
+                           const InputOptions& input, size_t threads = 4) {
+      return count_files(
+          files,
+          {.input = input, .sketch = spec, .run = {.threads = threads, .chunk_bytes = 3000}});
+    };
+    const Counts wanted = count({whole}, kHourly, 1);
+    CHECK((count({second, first}, kHourly).to_bytes() == wanted.to_bytes()));
+
+    Counts live = count({first}, kHourly);
+    Counts stored = Counts::from_bytes(count({second}, kHourly).to_bytes());
+    stored.merge(live);
+    live.merge(count({second}, kHourly));
+    for (const Counts* merged : {&live, &stored}) {
+      CHECK((merged->to_bytes() == wanted.to_bytes()));
+      CHECK((merged->roll_up().to_bytes() == count({whole}, {.columns = {"k"}}).to_bytes()));
+      CHECK((merged->roll_up(kHourly.by).to_bytes() ==
+             count({whole}, {.columns = {"k"}, .by = {"g"}}).to_bytes()));
+      CHECK((merged->roll_up({}, "1d").to_bytes() ==
+             count({whole}, {.columns = {"k"}, .time = "t", .every = "24h"}).to_bytes()));
+    }
+    CHECK_REFUSED(stored.merge(live.roll_up()), MergeError, "ungrouped");
+    CHECK_REFUSED(stored.roll_up({}, "90m"), UsageError, "do not fit");
+    CHECK((stored.to_bytes() == wanted.to_bytes()));
+  }
+}
+
+TEST_CASE("grouped sketches of different sizes fold to the smaller") {
+  const TemporaryFolder folder;
+  const auto events = random_events(9000, 3);
+  const auto count = [&](std::span<const Event> part, int precision) {
+    return count_files(
+        {folder.write("part", csv_of(part))},
+        {.input = {.columns = {"k"}, .by = {"g"}}, .sketch = {.precision = precision}});
+  };
+  Counts fine = count(std::span(events).subspan(10), 11);
+  fine.merge(count(std::span(events).first(10), 6));
+  CHECK((fine.to_bytes() == count(events, 6).to_bytes()));
+}
+
+TEST_CASE("rows can be added from memory, by several threads", "[threads]") {
+  const TemporaryFolder folder;
+  const auto events = random_events(9000, 4);
+  std::vector<std::string_view> groups;
+  std::vector<std::string_view> keys;
+  std::vector<int64_t> times;
+  std::vector<Event> present;
+  for (const Event& event : events) {
+    if (event.key.empty()) continue;
+    present.push_back(event);
+    groups.push_back(event.group.empty() ? std::string_view() : event.group);
+    keys.emplace_back(event.key);
+    times.push_back(event.time);
+  }
+  for (const SketchSpec& spec : {SketchSpec{.precision = 6}, {.kind = Kind::exact}}) {
+    Counts counts({{"k"}, {"g"}, "1h"}, spec);
+    const KeyBatch by(groups);
+    const auto add = [&] { counts.add({KeyBatch(keys), {&by, 1}, times}); };
+    std::jthread other(add);
+    add();
+    other.join();
+    CHECK((counts.to_bytes() == count_files({folder.write("events", csv_of(present))},
+                                            {.input = kHourly, .sketch = spec})
+                                    .to_bytes()));
+    CHECK_REFUSED(counts.add({KeyBatch(keys)}), UsageError, "group");
+  }
+}
+
+TEST_CASE("the top results are the largest, and groups stop at the memory limit") {
+  const TemporaryFolder folder;
+  std::string text = "g,k\nb,1\nb,2\nb,3\nz,1\nz,2\nc,1\nc,2\n";
+  for (int i = 0; i < 50'000; ++i) text += std::to_string(i) + ",1\n";
+  CountOptions options{.input = {.columns = {"k"}, .by = {"g"}}};
+  const auto file = folder.write("groups", text);
+  std::string names;
+  for (const Result& row : count_files({file}, options).results({.top = 4})) names += *row.group[0];
+  CHECK(names == "bcz0");
+  options.run.max_memory = size_t{1} << 20;
+  CHECK_REFUSED(count_files({file}, options), LimitError, "--max-memory");
+}
+
+TEST_CASE("a changed collection is refused or is the one spelling of its content") {
+  const TemporaryFolder folder;
+  const Bytes bytes =
+      count_files({folder.write("few", csv_of(random_events(5, 5)))},
+                  {.input = {.columns = {"k", "g"}, .by = {"g"}, .time = "t", .every = "1h"}})
+          .to_bytes();
+  CHECK_REFUSED(from_bytes(bytes), DataError, "collection");
+  for (size_t bit = 0; bit < 8 * bytes.size(); ++bit) {
+    Bytes changed = bytes;
+    changed[bit / 8] ^= static_cast<uint8_t>(1 << (bit % 8));
+    CHECK_THROWS_AS(Counts::from_bytes(changed), DataError);
+    CHECK_THROWS_AS(Counts::from_bytes(ByteView(bytes).first(bit / 8)), DataError);
+    changed = with_checksum_repaired(changed);
+    try {
+      const Bytes again = Counts::from_bytes(changed).to_bytes();
+      CHECK((again == changed));
+    } catch (const DataError&) {
+      continue;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace nuniq::test

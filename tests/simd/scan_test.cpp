@@ -1,0 +1,103 @@
+#include <sstream>
+
+#include "simd/csv.hpp"
+#include "simd/json.hpp"
+#include "simd/lines.hpp"
+#include "tests/support/fixtures.hpp"
+#include "tests/support/sequential_csv.hpp"
+
+namespace nuniq::test {
+namespace {
+
+TEST_CASE("line feeds are found at any density and size", "[simd]") {
+  on_every_target([] {
+    std::mt19937_64 random(1);
+    for (uint32_t size = 0; size < 400; ++size) {
+      const std::string text = random_text(
+          size, std::array{"\n", "ab\n", "abcdefghijklmnopqrstuvw\r\x8a\n", "a\x0b"}.at(size % 4),
+          random);
+      const Guarded<char> guarded(text, size % 3 != 0);
+      std::vector<uint32_t> wanted;
+      for (uint32_t i = 0; i < size; ++i) {
+        if (text[i] == '\n') wanted.push_back(i);
+      }
+      const Guarded<uint32_t> out(std::vector<uint32_t>(wanted.size() + simd::kSlack));
+      const simd::LineScan scan = simd::find_line_feeds(guarded.data(), 0, size, out.data());
+      CHECK((out.copy(scan.count) == wanted));
+      CHECK(scan.has_carriage_return == (text.find('\r') != std::string::npos));
+      CHECK(scan.ascii == (text.find('\x8a') == std::string::npos));
+    }
+  });
+}
+
+TEST_CASE("fields are those that a stream would read", "[simd]") {
+  on_every_target([] {
+    std::mt19937_64 random(2);
+    for (size_t trial = 0; trial < 2000; ++trial) {
+      std::string line = random_text(
+          random() % 200,
+          trial % 2 == 0 ? "ab \t" : "abcdefghijklmnopqrstuvwxyzabcdefghijklmnopqrstuvwxyz ",
+          random);
+      const size_t field = 1 + random() % (trial % 2 == 0 ? 50 : 4);
+      std::istringstream words(line);
+      std::string wanted;
+      for (size_t i = 0; i < field; ++i) words >> wanted;
+
+      const Guarded<char> guarded(line);
+      uint32_t start = 0;
+      auto length = static_cast<uint32_t>(line.size());
+      CHECK(simd::narrow_to_field(guarded.span(), field, &start, {&length, 1}) ==
+            (words ? 0U : 1U));
+      if (words) CHECK(line.substr(start, length) == wanted);
+    }
+  });
+}
+
+TEST_CASE("CSV separators are those of the sequential reader, wherever a scan is resumed",
+          "[simd]") {
+  on_every_target([] {
+    std::mt19937_64 random(3);
+    for (size_t trial = 0; trial < 2000; ++trial) {
+      const std::string text = random_text(
+          random() % 300, std::array{"a,\"\n", "\",", "abcdefgh,,\"\r\n "}.at(trial % 3), random);
+      const CsvText wanted = SequentialCsv::read(text, ',');
+      const Guarded<char> guarded(text);
+      const Guarded<uint32_t> out(std::vector<uint32_t>(wanted.separators.size() + simd::kSlack));
+      const auto cut = static_cast<uint32_t>(random() % (text.size() + 1));
+      simd::CsvState state;
+      size_t count =
+          simd::find_separators(guarded.data(), 0, cut, {}, state, out.data()).separators;
+      count += simd::find_separators(guarded.data(), cut, static_cast<uint32_t>(text.size()), {},
+                                     state, out.data() + count)
+                   .separators;
+      REQUIRE((out.copy(count) == wanted.separators));
+      CHECK((state.in_quotes != 0) == wanted.unclosed_line.has_value());
+    }
+  });
+}
+
+TEST_CASE("a JSON line fits a shape only if its values are valid", "[simd]") {
+  const std::string_view pattern = "{\"a\":,\"b\":}\n        ";
+  const std::array<simd::JsonPiece, 3> shape{
+      {{pattern.data(), 5, true}, {&pattern[5], 5, false}, {&pattern[10], 2, false}}};
+  const auto fits = [&](const std::string& value) {
+    const std::string line = R"({"a":"k","b":)" + value + "}\n";
+    const Guarded<char> guarded(line + std::string(64, '"'));
+    uint32_t at = 0;
+    uint32_t end = 0;
+    std::array<simd::JsonValue, 2> values{};
+    return simd::match_json_lines(guarded.data(), at, 1, shape, &end, values.data()) == 1 &&
+           at == line.size() && values[0].start == 6 && values[0].length == 1;
+  };
+  on_every_target([&] {
+    for (const char* good : {"0", "-1.5e+3", "null", "true", "false", R"("")", R"("a\"\\\u00e9")"})
+      CHECK(fits(good));
+    CHECK(fits('"' + std::string(200, 'x') + '"'));
+    for (const char* bad : {"", "01", "1.", "-", "1e", "nul", "truex", "[]", R"("a)", R"("\x")",
+                            R"("\u12")", R"("\ud800")", "\"\t\"", "1 2"})
+      CHECK_FALSE(fits(bad));
+  });
+}
+
+}  // namespace
+}  // namespace nuniq::test
