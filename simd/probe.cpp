@@ -36,7 +36,45 @@ HWY_INLINE size_t select_absent(std::span<const T> values, const T* slots, uint6
   return count;
 }
 
+/// A bit for each slot that has the value or is empty.
+template <class T>
+HWY_INLINE uint32_t usable_slots(const T* bucket, T value) {
+  const hn::CappedTag<T, kBucketSlots> d;
+  uint32_t usable = 0;
+  for (size_t i = 0; i < kBucketSlots; i += hn::Lanes(d)) {
+    const auto held = hn::LoadU(d, bucket + i);
+    uint8_t bits[8] = {};
+    hn::StoreMaskBits(d, hn::Or(hn::Eq(held, hn::Set(d, value)), hn::Eq(held, hn::Zero(d))), bits);
+    usable |= uint32_t{bits[0]} << i;
+  }
+  return usable;
+}
+
+template <class T>
+HWY_INLINE size_t place(std::span<const T> values, T* slots, uint64_t multiplier, int bits) {
+  const size_t mask = (kBucketSlots << bits) - 1;
+  size_t added = 0;
+  for (const T value : values) {
+    size_t at = kBucketSlots * home_bucket(value, multiplier, bits);
+    uint32_t usable = 0;
+    while (HWY_UNLIKELY((usable = usable_slots(slots + at, value)) == 0))
+      at = (at + kBucketSlots) & mask;
+    T& slot = slots[at + static_cast<size_t>(std::countr_zero(usable))];
+    added += slot != value ? 1 : 0;
+    slot = value;
+  }
+  return added;
+}
+
 }  // namespace
+
+size_t place32(std::span<const uint32_t> values, uint32_t* slots, uint64_t multiplier, int bits) {
+  return place(values, slots, multiplier, bits);
+}
+
+size_t place64(std::span<const uint64_t> values, uint64_t* slots, uint64_t multiplier, int bits) {
+  return place(values, slots, multiplier, bits);
+}
 
 size_t select_absent32(std::span<const uint32_t> values, const uint32_t* slots, uint64_t multiplier,
                        int bits, uint32_t* out) {
@@ -62,6 +100,14 @@ size_t select_absent32(std::span<const uint32_t> values, const uint32_t* slots, 
 size_t select_absent64(std::span<const uint64_t> values, const uint64_t* slots, uint64_t multiplier,
                        int bits, uint64_t* out) {
   return NUNIQ_DISPATCH(select_absent64)(values, slots, multiplier, bits, out);
+}
+
+size_t place32(std::span<const uint32_t> values, uint32_t* slots, uint64_t multiplier, int bits) {
+  return NUNIQ_DISPATCH(place32)(values, slots, multiplier, bits);
+}
+
+size_t place64(std::span<const uint64_t> values, uint64_t* slots, uint64_t multiplier, int bits) {
+  return NUNIQ_DISPATCH(place64)(values, slots, multiplier, bits);
 }
 
 }  // namespace nuniq::simd

@@ -21,4 +21,9 @@ size_t select_absent32(std::span<const uint32_t> values, const uint32_t* slots, 
 size_t select_absent64(std::span<const uint64_t> values, const uint64_t* slots, uint64_t multiplier,
                        int bits, uint64_t* out);
 
+/// Puts each value that is new and not zero in the first empty slot from its home bucket on, and
+/// returns their number. There must be room for them and one more.
+size_t place32(std::span<const uint32_t> values, uint32_t* slots, uint64_t multiplier, int bits);
+size_t place64(std::span<const uint64_t> values, uint64_t* slots, uint64_t multiplier, int bits);
+
 }  // namespace nuniq::simd

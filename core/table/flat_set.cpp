@@ -33,41 +33,39 @@ void FlatSet<T>::insert(std::span<const T> values) {
                  simd::select_absent64(block, slots_.data(), multiplier_, bits_, absent.data())};
       }
     }
-    for (const T value : block) {
+
+    // The batch may be one value many times, so the table grows by what it is known to hold.
+    while (!block.empty()) {
       if (2 * size_ >= slots_.size()) grow();
-      insert_one(value);
+      const auto step = block.first(std::min(block.size(), slots_.size() * 3 / 4 - size_));
+      place(step);
+      block = block.subspan(step.size());
     }
   }
 }
 
 template <class T>
-void FlatSet<T>::insert_one(T value) {
-  if (value == 0) {
-    size_ += has_zero_ ? 0 : 1;
-    has_zero_ = true;
-    return;
+void FlatSet<T>::place(std::span<const T> values) {
+  if constexpr (sizeof(T) == 4) {
+    size_ += simd::place32(values, slots_.data(), multiplier_, bits_);
+  } else {
+    size_ += simd::place64(values, slots_.data(), multiplier_, bits_);
   }
-  size_t slot = simd::kBucketSlots * simd::home_bucket(value, multiplier_, bits_);
-  for (; slots_[slot] != value; slot = (slot + 1) & (slots_.size() - 1)) {
-    if (slots_[slot] == 0) {
-      slots_[slot] = value;
-      ++size_;
-      return;
-    }
-  }
+  if (has_zero_ || std::find(values.begin(), values.end(), 0) == values.end()) return;
+  has_zero_ = true;
+  ++size_;
 }
 
 template <class T>
 void FlatSet<T>::grow() {
+  const std::vector<T> old = values();
   const int bits = slots_.empty() ? 0 : bits_ + 1;
-  AlignedVector<T> old(simd::kBucketSlots << bits);
-  old.swap(slots_);
-  if (old.empty()) multiplier_ = fresh_multiplier();
+  slots_ = AlignedVector<T>(simd::kBucketSlots << bits);
+  multiplier_ = fresh_multiplier();
   bits_ = bits;
-  size_ = has_zero_ ? 1 : 0;
-  for (const T value : old) {
-    if (value != 0) insert_one(value);
-  }
+  size_ = 0;
+  has_zero_ = false;
+  place(old);
 }
 
 template <class T>

@@ -53,7 +53,12 @@ class ColumnCounter {
     if (counters_) {
       const Counter total = counters_->snapshot();
       const auto hashes = total.exact_hashes();
-      hashes ? cell.insert(*hashes, rules) : void(cell = Cell(total.sketch().release()));
+      if (hashes) {
+        cell.append(*hashes, rules);
+        cell.settle(rules);
+      } else {
+        cell = Cell(total.sketch().release());
+      }
     } else if (sketches_) {
       cell = Cell(sketches_->snapshot().release());
     } else {

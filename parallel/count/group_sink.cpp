@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <atomic>
 
 #include "parallel/count/count_sink.hpp"
@@ -21,6 +22,13 @@ std::pair<size_t, size_t> entries_of(const Column& column, size_t row) {
   const auto [first, end] =
       std::equal_range(begin, begin + static_cast<ptrdiff_t>(column.size), row);
   return {first - begin, end - begin};
+}
+
+bool same_label(const Batch& batch, size_t row, size_t other) {
+  return (batch.periods.empty() || batch.periods[row] == batch.periods[other]) &&
+         std::all_of(batch.groups.begin(), batch.groups.end(), [&](const Column& group) {
+           return member_of(group, row) == member_of(group, other);
+         });
 }
 
 /// Until some date shows which of 03/04 is the day, records are kept under both readings. At the
@@ -83,10 +91,11 @@ class GroupSink final : public CountSink {
 
     // A record is in a group for each element of a JSON array. `chosen` counts through them.
     std::vector<size_t> chosen(batch.groups.size());
+    const bool has_arrays = std::any_of(batch.groups.begin(), batch.groups.end(),
+                                        [](const Column& group) { return !group.rows.empty(); });
     for (size_t i = 0; i < column.size; ++i) {
       const size_t row = column.row_of(i);
-      if (batch.groups.empty() && i > 0 &&
-          batch.periods[row] == batch.periods[column.row_of(i - 1)]) {
+      if (i > 0 && !has_arrays && same_label(batch, row, column.row_of(i - 1))) {
         runs.extend();
         continue;
       }
@@ -95,11 +104,12 @@ class GroupSink final : public CountSink {
         runs.add(i, [&](std::string& out) {
           for (size_t g = 0; g < chosen.size(); ++g)
             label::append(
-                member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]),
+                member_of(batch.groups[g],
+                          has_arrays ? entries_of(batch.groups[g], row).first + chosen[g] : row),
                 out);
           if (!batch.periods.empty()) label::append(batch.periods[row], out);
         });
-      } while (choose_next(batch.groups, row, chosen));
+      } while (has_arrays && choose_next(batch.groups, row, chosen));
     }
     table.add(runs, values, hashes.data());
   }

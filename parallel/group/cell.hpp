@@ -25,25 +25,29 @@ struct CellRules {
   KeyTraits traits = KeyTraits::none;
 };
 
-/// The keys under one label: a hash set of their hashes while they are few, and then a sketch.
+/// The keys under one label: a list of their hashes while they are few, and then a sketch.
 class Cell {
  public:
   Cell() = default;
   explicit Cell(std::shared_ptr<Sketch> sketch)
-      : sketch_(std::move(sketch)), has_own_budget_(sketch_->kind() == Kind::exact ? 1 : 0) {}
+      : sketch_(std::move(sketch)), has_own_budget_(sketch_->kind() == Kind::exact) {}
   Cell(const Cell& other);
   Cell(Cell&&) noexcept = default;
   Cell& operator=(const Cell& other) { return *this = Cell(other); }
   Cell& operator=(Cell&&) noexcept = default;
   ~Cell() = default;
 
-  /// As `insert`, with a record for each.
-  void add(std::span<const uint64_t> hashes, const CellRules& rules) {
-    records += hashes.size();
-    insert(hashes, rules);
+  /// Repeats are dropped only when the list is full, so that an add touches one cache line.
+  /// `settle` must follow before the cell is read.
+  void append(std::span<const uint64_t> hashes, const CellRules& rules) {
+    if (hashes.size() != 1 || list_.size() == list_.capacity()) return append_slowly(hashes, rules);
+    list_.push_back(hashes[0]);
+    settled_ = false;
   }
 
-  void insert(std::span<const uint64_t> hashes, const CellRules& rules);
+  void settle(const CellRules& rules);
+
+  /// `other` is settled, and `settle` must follow.
   void merge(const Cell& other, const CellRules& other_rules, const CellRules& rules);
 
   /// Brings a sketch down to the rules' size.
@@ -56,33 +60,28 @@ class Cell {
   std::shared_ptr<const Sketch> sketch(const CellRules& rules) const;
 
   bool is_list() const { return sketch_ == nullptr; }
-  std::vector<uint64_t> list() const;
+  std::span<const uint64_t> list() const { return list_; }
 
   size_t memory_bytes() const {
     constexpr size_t kSketchObject = 256;
-    if (is_list()) return capacity() * sizeof(uint64_t);
-    return kSketchObject + (has_own_budget_ != 0 ? 0 : sketch_->memory_bytes());
+    if (is_list()) return list_.capacity() * sizeof(uint64_t);
+    return kSketchObject + (has_own_budget_ ? 0 : sketch_->memory_bytes());
   }
 
-  void prefetch(std::span<const uint64_t> hashes) const;
+  void prefetch() const { __builtin_prefetch(list_.data() + list_.size(), 1); }
 
   uint64_t records = 0;
   uint64_t missing = 0;
 
  private:
-  size_t capacity() const { return slots_ ? size_t{1} << bits_ : 0; }
-  size_t home_of(uint64_t hash) const;
-  void place(std::span<const uint64_t> hashes);
-  void reserve(size_t size);
+  void append_slowly(std::span<const uint64_t> hashes, const CellRules& rules);
   std::unique_ptr<Sketch> make_sketch(const CellRules& rules) const;
   void promote(const CellRules& rules);
 
-  std::unique_ptr<uint64_t[]> slots_;  // Linear probing; 0 is an empty slot.
+  std::vector<uint64_t> list_;
   std::shared_ptr<Sketch> sketch_;
-  uint64_t size_ : 56 = 0;
-  uint64_t bits_ : 6 = 0;
-  uint64_t has_zero_ : 1 = 0;
-  uint64_t has_own_budget_ : 1 = 0;  // An exact sketch accounts for its memory itself.
+  bool settled_ = true;
+  bool has_own_budget_ = false;  // An exact sketch accounts for its memory itself.
 };
 
 }  // namespace nuniq

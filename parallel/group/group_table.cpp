@@ -9,14 +9,22 @@ namespace nuniq {
 
 namespace {
 
-void add_run(Cell& cell, const KeyBatch& values, const uint64_t* hashes, size_t first, size_t end,
-             const CellRules& rules) {
-  for (size_t at = first; at < end; ++at) {
-    const size_t begin = at;
-    while (at < end && !values.is_missing(at)) ++at;
-    cell.add({hashes + begin, at - begin}, rules);
-    cell.records += at < end ? 1 : 0;
-    cell.missing += at < end ? 1 : 0;
+// An inbox takes no more memory than its partition does, within these bounds.
+constexpr size_t kSmallestInbox = size_t{8} << 10;
+constexpr size_t kLargestInbox = size_t{224} << 10;
+
+void post(const detail::HashedKey& label, const KeyBatch& values, const uint64_t* hashes,
+          size_t first, size_t size, Inbox& inbox) {
+  for (const size_t end = first + size; first < end; first += Inbox::kLongestRun) {
+    const size_t count = std::min(end - first, Inbox::kLongestRun);
+    inbox.post(label, count, [&](uint64_t* out) {
+      size_t present = 0;
+      for (size_t i = first; i < first + count; ++i) {
+        out[present] = hashes[i];
+        present += values.is_missing(i) ? 0 : 1;
+      }
+      return present;
+    });
   }
 }
 
@@ -27,9 +35,9 @@ GroupTable::GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBud
   rules_.keys = nullptr;
 }
 
-Partition& GroupTable::partition(size_t index) {
-  if (!partitions_.at(index)) partitions_.at(index) = std::make_unique<Partition>(budget_);
-  return *partitions_.at(index);
+GroupTable::Part& GroupTable::part(size_t index) {
+  if (!parts_.at(index)) parts_.at(index) = std::make_unique<Part>(budget_);
+  return *parts_.at(index);
 }
 
 void GroupTable::expect_traits(KeyTraits traits) { rules_.traits = rules_.traits | traits; }
@@ -54,48 +62,51 @@ void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
   interned_ ? interned_->shared.add(values, out) : values.hash_in_place(rules_.spec.seed, out);
 }
 
+void GroupTable::take(Part& part, Inbox& inbox) const {
+  const std::lock_guard lock(part.taking);
+  part.cells.take(inbox, rules_);
+  part.inbox_limit = std::min(part.cells.memory_bytes(), kLargestInbox);
+}
+
 void GroupTable::add(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes) {
   thread_local detail::PartitionedKeys sorted;
-  thread_local std::vector<uint64_t> scratch;
+  thread_local Inbox spare;
   sorted.assign(runs.labels(), detail::KeyStore::seed());
-  scratch.resize(std::max(scratch.size(), runs.labels().size()));
-  uint64_t* numbers = scratch.data();
   const std::shared_lock reading(rules_mutex_);
-  locks_.for_each(sorted, [&](size_t index) {
-    Partition& part = partition(index);
+  locks_.for_each(sorted, [&](size_t index, std::unique_lock<std::mutex>& lock) {
+    Part& own = part(index);
     const auto positions = sorted.positions(index);
-    part.find(sorted.keys(index), numbers);
-    for (size_t i = 0; i < positions.size(); ++i) {
-      const size_t first = runs.first(positions[i]);
-      const size_t size = runs.size(positions[i]);
-      if (size == 1 && !values.is_missing(first)) {
-        part.defer(numbers[i], hashes[first]);
-      } else {
-        part.change(numbers[i], [&](Cell& cell) {
-          add_run(cell, values, hashes, first, first + size, rules_);
-        });
-      }
-    }
-    if (part.should_flush()) part.flush(rules_);
+    for (size_t i = 0; i < positions.size(); ++i)
+      post(sorted.keys(index)[i], values, hashes, runs.first(positions[i]), runs.size(positions[i]),
+           own.inbox);
+    if (own.inbox.bytes() < std::max<size_t>(own.inbox_limit, kSmallestInbox)) return;
+    // Other threads go on posting while this one takes the long step.
+    Inbox full = std::exchange(own.inbox, std::exchange(spare, {}));
+    lock.unlock();
+    take(own, full);
+    spare = std::move(full);
   });
   runs.clear();
 }
 
 void GroupTable::flush(Workers& workers) {
-  constexpr size_t kCellsWorthThreads = 64;
-  std::vector<Partition*> large;
-  for (const auto& part : partitions_) {
-    if (part && part->size() >= kCellsWorthThreads) large.push_back(part.get());
+  std::vector<Part*> large;
+  for (const auto& part : parts_) {
+    if (part && part->inbox_limit > 4 * kSmallestInbox) large.push_back(part.get());
   }
-  workers.for_each(large.size(), [&](size_t i) { large[i]->flush(rules_); });
+  workers.for_each(large.size(), [&](size_t i) {
+    Inbox full = std::exchange(large[i]->inbox, {});
+    take(*large[i], full);
+    large[i]->cells.settle(rules_);
+  });
 }
 
 void GroupTable::change(std::string_view label, const std::function<void(Cell&)>& change) {
   const detail::HashedKey key{label, simd::hash_bytes(label, detail::KeyStore::seed())};
-  Partition& part = partition(detail::PartitionedKeys::partition_of(key.hash));
+  Partition& cells = part(detail::PartitionedKeys::partition_of(key.hash)).cells;
   uint64_t number = 0;
-  part.find({&key, 1}, &number);
-  part.change(number, change);
+  cells.find({&key, 1}, &number);
+  cells.change(number, change);
 }
 
 void GroupTable::put(std::string_view label, Cell cell) {
@@ -112,23 +123,28 @@ void GroupTable::fold(const CellRules& rules) {
   const CellRules old = std::exchange(rules_, rules);
   rules_.keys = old.keys;
   rules_.traits = old.traits;
-  for (const auto& part : partitions_) {
+  for (const auto& part : parts_) {
     if (same || !part) continue;
-    for (size_t i = 0; i < part->size(); ++i)
-      part->change(i, [&](Cell& cell) { cell.fold(rules_); });
+    for (size_t i = 0; i < part->cells.size(); ++i)
+      part->cells.change(i, [&](Cell& cell) { cell.fold(rules_); });
   }
 }
 
 std::vector<GroupTable::Entry> GroupTable::entries() const {
   const std::lock_guard alone(rules_mutex_);
   size_t count = 0;
-  for (const auto& part : partitions_) count += part ? part->size() : 0;
+  for (const auto& part : parts_) {
+    if (!part) continue;
+    if (part->inbox.bytes() > 0) take(*part, part->inbox);
+    part->cells.settle(rules_);
+    count += part->cells.size();
+  }
   std::vector<Entry> all;
   all.reserve(count);
-  for (const auto& part : partitions_) {
+  for (const auto& part : parts_) {
     if (!part) continue;
-    part->flush(rules_);
-    part->for_each([&](std::string_view label, const Cell& cell) {
+
+    part->cells.for_each([&](std::string_view label, const Cell& cell) {
       all.push_back({label, &cell});
     });
   }

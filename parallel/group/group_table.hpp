@@ -57,13 +57,24 @@ class GroupTable {
     detail::SharedKeys shared;
   };
 
-  Partition& partition(size_t index);
+  /// The inbox is guarded by the table's lock for that partition, and the cells by `taking`.
+  struct Part {
+    explicit Part(const std::shared_ptr<detail::MemoryBudget>& budget) : cells(budget) {}
+
+    Inbox inbox;
+    std::atomic<size_t> inbox_limit{0};
+    std::mutex taking;
+    Partition cells;
+  };
+
+  Part& part(size_t index);
+  void take(Part& part, Inbox& inbox) const;
   void change(std::string_view label, const std::function<void(Cell&)>& change);
 
   CellRules rules_;
   std::shared_ptr<detail::MemoryBudget> budget_;
   std::shared_ptr<InternedKeys> interned_;
-  std::array<std::unique_ptr<Partition>, PartitionLocks::kPartitions> partitions_;
+  std::array<std::unique_ptr<Part>, PartitionLocks::kPartitions> parts_;
   mutable std::shared_mutex rules_mutex_;  // Threads that add hold it shared.
   PartitionLocks locks_;
 };

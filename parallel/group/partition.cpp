@@ -1,7 +1,6 @@
 #include "parallel/group/partition.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace nuniq {
 
@@ -24,32 +23,39 @@ void Partition::account(size_t before, size_t after) {
   if (bytes_ > share_.bytes() || bytes_ < share_.bytes() / 2) share_.resize(bytes_ + bytes_ / 16);
 }
 
-bool Partition::should_flush() const {
-  // What is deferred takes no more memory than the cells do, and under 400 KB.
-  return deferred_.size() >= std::clamp<size_t>(bytes_ / sizeof(Deferred), 256, 30'000);
+void Partition::take(Inbox& inbox, const CellRules& rules) {
+  thread_local std::vector<const Inbox::Run*> runs;
+  thread_local std::vector<detail::HashedKey> labels;
+  runs.clear();
+  labels.clear();
+  inbox.for_each([&](const Inbox::Run& run) {
+    runs.push_back(&run);
+    labels.push_back(run.label());
+  });
+  std::vector<uint64_t> numbers(labels.size());
+  find(labels, numbers.data());
+
+  constexpr size_t kAhead = 12;
+
+  for (size_t i = 0; i < numbers.size(); ++i) {
+    if (i + 2 * kAhead < numbers.size()) {
+      __builtin_prefetch(&cells_[numbers[i + 2 * kAhead]]);
+      cells_[numbers[i + kAhead]].prefetch();
+    }
+    const Inbox::Run& run = *runs[i];
+    change(numbers[i], [&](Cell& cell) {
+      cell.records += run.values + run.missing;
+      cell.missing += run.missing;
+      cell.append(run.hashes(), rules);
+    });
+  }
+  inbox.clear();
 }
 
-void Partition::flush(const CellRules& rules) {
-  if (deferred_.size() <= cells_.size() / 16) {
-    for (const Deferred& each : deferred_)
-      change(each.cell, [&](Cell& cell) { cell.add(std::array{uint64_t{each.hash}}, rules); });
-    return deferred_.clear();
-  }
-  std::vector<uint32_t> firsts(cells_.size() + 1);
-  for (const Deferred& each : deferred_) ++firsts[each.cell];
-  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
-  std::vector<uint64_t> hashes(deferred_.size());
-  for (const Deferred& each : deferred_) hashes[--firsts[each.cell]] = each.hash;
-  deferred_.clear();
-
-  const auto hashes_of = [&](size_t number) {
-    return std::span(hashes).subspan(firsts[number], firsts[number + 1] - firsts[number]);
-  };
-  for (size_t number = 0; number < cells_.size(); ++number) {
-    if (number + 1 < cells_.size()) cells_[number + 1].prefetch(hashes_of(number + 1));
-    if (!hashes_of(number).empty())
-      change(number, [&](Cell& cell) { cell.add(hashes_of(number), rules); });
-  }
+void Partition::settle(const CellRules& rules) {
+  for (size_t i = 0; !settled_ && i < cells_.size(); ++i)
+    change(i, [&](Cell& cell) { cell.settle(rules); });
+  settled_ = true;
 }
 
 }  // namespace nuniq

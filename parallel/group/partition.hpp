@@ -1,9 +1,11 @@
 #pragma once
 
 #include <deque>
+#include <string>
 #include <vector>
 
 #include "parallel/group/cell.hpp"
+#include "parallel/group/inbox.hpp"
 
 namespace nuniq {
 
@@ -18,24 +20,23 @@ class Partition {
 
   template <class Change>
   void change(size_t number, const Change& change) {
+    settled_ = false;
     Cell& cell = cells_[number];
     const size_t before = cell.memory_bytes();
     change(cell);
-    account(before, cell.memory_bytes());
+    if (const size_t after = cell.memory_bytes(); after != before) account(before, after);
   }
 
-  /// Notes a record for later. Among many cells, each visit misses the cache, so it pays to gather
-  /// several values for each first.
-  void defer(size_t number, uint64_t hash) {
-    deferred_.push_back({hash, static_cast<uint32_t>(number)});
-  }
+  /// Empties the inbox.
+  void take(Inbox& inbox, const CellRules& rules);
 
-  bool should_flush() const;
-  void flush(const CellRules& rules);
+  /// Must follow any change before any cell is read.
+  void settle(const CellRules& rules);
 
   size_t size() const { return cells_.size(); }
+  size_t memory_bytes() const { return labels_.memory_bytes() + bytes_; }
 
-  /// Calls `visit(label, cell)`. Nothing may be deferred.
+  /// Calls `visit(label, cell)`.
   template <class Visit>
   void for_each(const Visit& visit) const {
     labels_.for_each([&](detail::KeyTable::Entry entry) {
@@ -44,18 +45,13 @@ class Partition {
   }
 
  private:
-  struct [[gnu::packed]] Deferred {
-    uint64_t hash;
-    uint32_t cell;
-  };
-
   void account(size_t before, size_t after);
 
   detail::KeyTable labels_;  // A label's value is the number of its cell, plus one.
   std::deque<Cell> cells_;
-  std::vector<Deferred> deferred_;
   detail::MemoryShare share_;
   size_t bytes_ = 0;
+  bool settled_ = true;
 };
 
 }  // namespace nuniq

@@ -19,14 +19,14 @@ class Window {
   /// The cell must outlive the window.
   void push(const Cell& cell) {
     newer_.push_back(&cell);
-    newer_union_.merge(cell, rules_, rules_);
+    join(newer_union_, cell);
   }
 
   void pop() {
     if (older_.empty()) {
       for (; !newer_.empty(); newer_.pop_back()) {
         Cell with_later = older_.empty() ? Cell() : older_.back();
-        with_later.merge(*newer_.back(), rules_, rules_);
+        join(with_later, *newer_.back());
         share_.resize(share_.bytes() + with_later.memory_bytes());
         older_.push_back(std::move(with_later));
       }
@@ -38,11 +38,16 @@ class Window {
 
   Cell all() const {
     Cell all = newer_union_;
-    if (!older_.empty()) all.merge(older_.back(), rules_, rules_);
+    if (!older_.empty()) join(all, older_.back());
     return all;
   }
 
  private:
+  void join(Cell& into, const Cell& from) const {
+    into.merge(from, rules_, rules_);
+    into.settle(rules_);
+  }
+
   const CellRules& rules_;
   detail::MemoryShare share_;
   std::vector<Cell> older_;  // The oldest is last.

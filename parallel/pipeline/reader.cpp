@@ -119,13 +119,7 @@ class Reader {
   bool open(Slot& slot, Deadline deadline) {
     if (slot.pipeline) return true;
     if (!slot.input) slot.input = std::make_unique<Input>(paths_[slot.file], job_.rules.options);
-    try {
-      if (!slot.input->open(deadline, eager_, listed_)) return false;
-    } catch (const DataError& error) {
-      throw DataError(concat(slot.input->name(), ": ", error.what()));
-    } catch (const UsageError& error) {
-      throw UsageError(concat(slot.input->name(), ": ", error.what()));
-    }
+    if (!slot.input->open(deadline, eager_, listed_)) return false;
     const records::Layout& layout = slot.input->layout();
     if (layout.positions.empty() && slot.input->text().ended()) return true;
     if (sink_ == nullptr) make_sink(layout.labels);

@@ -14,8 +14,8 @@ class PartitionLocks {
   static constexpr size_t kPartitions = detail::PartitionedKeys::kPartitions;
   static_assert(kPartitions == 64, "a word has a bit for each");
 
-  /// Calls `visit(partition)`, with its lock held, for each that has some of the keys. One that is
-  /// busy is put off until the others are done.
+  /// Calls `visit(partition, lock)`, with the lock held, for each that has some of the keys. One
+  /// that is busy is put off until the others are done.
   template <class Visit>
   void for_each(const detail::PartitionedKeys& keys, const Visit& visit) {
     uint64_t waiting = 0;
@@ -29,7 +29,7 @@ class PartitionLocks {
         const bool last_chance = waiting == before && std::has_single_bit(rest);
         if (!lock && !last_chance) continue;
         if (!lock) wait_for(lock);
-        visit(partition);
+        visit(partition, lock);
         waiting &= ~(uint64_t{1} << partition);
       }
     }

@@ -48,14 +48,26 @@ Input::Input(const std::filesystem::path& path, const InputOptions& options)
 bool Input::open(Deadline deadline, bool eager, std::span<const std::string> listed) {
   deadline_ = deadline;
   eager_ = eager;
-  while (step_ != Step::done) {
-    if (!take_step(listed)) return false;
+  try {
+    while (step_ != Step::done) {
+      if (!take_step(listed)) return false;
+    }
+  } catch (const DataError& error) {
+    const auto line =
+        1 + skipped_rows_ +
+        static_cast<size_t>(std::count(text_->ahead().begin(), text_->ahead().end(), '\n'));
+    throw DataError(concat(name_, is_reading_ ? concat(":", line) : "", ": ", error.what()));
+  } catch (const UsageError& error) {
+    throw UsageError(concat(name_, ": ", error.what()));
   }
   return true;
 }
 
 bool Input::look_ahead(size_t size) {
-  if (text_->fill(size, deadline_)) return true;
+  is_reading_ = true;
+  const bool filled = text_->fill(size, deadline_);
+  is_reading_ = false;
+  if (filled) return true;
   return eager_ && (text_->ahead().find_first_of("\r\n") != std::string_view::npos ||
                     records::compression_of(text_->ahead()) != records::Compression::none);
 }

@@ -55,6 +55,7 @@ class Input {
   Deadline deadline_;
   bool eager_ = false;
   bool is_plain_ = true;
+  bool is_reading_ = false;  // An error is then at the end of what has been read.
   size_t sample_size_;
   size_t skipped_rows_ = 0;
   int compression_layers_ = 0;

@@ -117,7 +117,7 @@ def test_bad_encodings(cli):
 
 def test_normalising(cli):
     content = "k\nΣΑΣ\nσας\n Straße\u00a0\nSTRAẞE\nstrasse\nNA\n \n"
-    assert len(values(cli, content)) == 6
+    assert len(values(cli, content)) == 7
     assert values(cli, content, "--trim", "--ignore-case", "--null", "NA") == [None, "strasse", "straße", "σασ"]
 
 

@@ -25,7 +25,7 @@ class FlatSet {
   std::vector<T> sorted() const;
 
  private:
-  void insert_one(T value);
+  void place(std::span<const T> values);
   void grow();
 
   AlignedVector<T> slots_;
