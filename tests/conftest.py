@@ -28,7 +28,9 @@ class Command:
 
     def start(self, *arguments, **options):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        return subprocess.Popen([self.path, *arguments], cwd=self.folder, bufsize=0, **pipes | options)
+        return subprocess.Popen(
+            [self.path, *arguments], cwd=self.folder, bufsize=0, **pipes | options
+        )
 
     def text(self, *arguments, **options):
         done = self.run(*arguments, **options)
@@ -36,7 +38,9 @@ class Command:
         return done.stdout.decode()
 
     def rows(self, *arguments, **options):
-        return [json.loads(line) for line in self.text(*arguments, "--json", **options).split("\n")[:-1]]
+        return [
+            json.loads(line) for line in self.text(*arguments, "--json", **options).split("\n")[:-1]
+        ]
 
     def counts(self, *arguments, **options):
         return [row["estimate"] for row in self.rows(*arguments, **options)]

@@ -45,7 +45,9 @@ Descriptor::~Descriptor() {
 }
 
 void throw_io_error(std::string_view action, std::string_view name) {
-  throw IoError(concat("cannot ", action, " ", name, ": ", std::generic_category().message(errno)));
+  const int code = errno;
+  throw IoError(concat("cannot ", action, " ", name, ": ", std::generic_category().message(code)),
+                code);
 }
 
 Bytes read_sketch_file(const fs::path& path) {

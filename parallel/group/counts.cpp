@@ -155,7 +155,11 @@ void Counts::add(const Rows& rows) {
     const KeyBatch values = rows.values.part(first, kStep);
     table.hash(values, hashes.data());
     for (size_t i = 0; i < values.size(); ++i) {
-      runs.add(i, [&](std::string& out) { append_label(rows, first + i, *state_, out); });
+      if (i > 0 && !state_->is_grouped()) {
+        runs.extend();
+      } else {
+        runs.add(i, [&](std::string& out) { append_label(rows, first + i, *state_, out); });
+      }
       if (runs.is_full() || i + 1 == values.size()) table.add(runs, values, hashes.data());
     }
   }

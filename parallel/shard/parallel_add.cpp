@@ -83,6 +83,11 @@ class detail::LaneSplitter final : public KeyConsumer {
   std::vector<uint64_t> hashes_;
 };
 
+void parallel_ranges(size_t size, const std::function<void(size_t, size_t)>& job, size_t threads) {
+  Workers workers(threads);
+  for_each_range(workers, size, job);
+}
+
 void parallel_add(Sketch& sketch, size_t size, const KeyFeed& feed, size_t threads) {
   Workers workers(threads);
   auto* fm = dynamic_cast<Fm*>(&sketch);

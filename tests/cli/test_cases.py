@@ -6,14 +6,18 @@ from cases import CASES
 
 
 @pytest.mark.parametrize("way", ["1 thread", "4 threads", "pipe"])
-@pytest.mark.parametrize(("name", "content", "arguments", "wanted"), CASES, ids=[case[0] for case in CASES])
+@pytest.mark.parametrize(
+    ("name", "content", "arguments", "wanted"), CASES, ids=[case[0] for case in CASES]
+)
 def test_awkward_input(cli, name, content, arguments, wanted, way):
     source = [] if way == "pipe" else ["-j", way[0], cli.write(name, content)]
     if isinstance(wanted, tuple):
         cli.refuses(*wanted, *arguments, *source, stdin=content)
         return
     rows = cli.rows(*arguments, *source, stdin=content)
-    assert [{key: row[key] for key in want} for row, want in zip(rows, wanted, strict=True)] == wanted
+    assert [
+        {key: row[key] for key in want} for row, want in zip(rows, wanted, strict=True)
+    ] == wanted
 
 
 @pytest.mark.parametrize(
@@ -62,4 +66,6 @@ def test_visitors_a_day_in_a_web_log(cli, data):
     for line in (data / "apache-access.log").read_text().splitlines():
         days.setdefault(line.split()[3][1:3], set()).add(line.split()[0])
     rows = cli.rows("-f", 1, "--time", 4, "--every", "1d", data / "apache-access.log")
-    assert {row["start"][8:10]: row["estimate"] for row in rows} == {day: len(seen) for day, seen in days.items()}
+    assert {row["start"][8:10]: row["estimate"] for row in rows} == {
+        day: len(seen) for day, seen in days.items()
+    }

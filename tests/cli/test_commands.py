@@ -17,7 +17,9 @@ def test_one_count_is_a_bare_integer(cli):
 
 
 def test_json_has_the_stated_members(cli):
-    wanted = '{"column":"k","estimate":1,"lower":1,"upper":1,"exact":true,"records":2,"missing":1}\n'
+    wanted = (
+        '{"column":"k","estimate":1,"lower":1,"upper":1,"exact":true,"records":2,"missing":1}\n'
+    )
     assert cli.text("-c", "k", "--json", stdin=b"k,v\na,1\n,2\n") == wanted
 
 
@@ -28,9 +30,15 @@ def test_no_estimate_exceeds_the_values_read(cli):
     assert max(cli.counts(*seed, "--sketch", "hll", path)[0] for seed in seeds) > 150_000
 
 
-@pytest.mark.parametrize("kind", ["hll", "ull", "pcsa", "fm", "linear", "kmv", "loglog", "superloglog", "exact"])
+@pytest.mark.parametrize(
+    "kind", ["hll", "ull", "pcsa", "fm", "linear", "kmv", "loglog", "superloglog", "exact"]
+)
 def test_saved_parts_merge_to_the_whole(cli, kind):
-    options = ["--sketch", kind, *([] if kind == "exact" else ["--error", "3%", "--max-distinct", "1e5"])]
+    options = [
+        "--sketch",
+        kind,
+        *([] if kind == "exact" else ["--error", "3%", "--max-distinct", "1e5"]),
+    ]
     cli.text(*options, "--save", "a.nuq", stdin=numbers(0, 40_000))
     cli.text(*options, "--save", "b.nuq", stdin=numbers(30_000, 60_000))
     [whole] = cli.rows(*options, "--save", "whole.nuq", stdin=numbers(0, 60_000))
@@ -40,7 +48,10 @@ def test_saved_parts_merge_to_the_whole(cli, kind):
     assert abs(merged["estimate"] / 60_000 - 1) < 4 * 0.03
     assert (cli.folder / "a.nuq").read_bytes() == (cli.folder / "whole.nuq").read_bytes()
     [shown] = cli.rows("inspect", "a.nuq")
-    assert (shown["kind"], shown["bytes"]) == ("hll" if estimator else kind, (cli.folder / "a.nuq").stat().st_size)
+    assert (shown["kind"], shown["bytes"]) == (
+        "hll" if estimator else kind,
+        (cli.folder / "a.nuq").stat().st_size,
+    )
 
 
 def test_merges_that_are_refused_or_doubtful(cli):
@@ -49,7 +60,9 @@ def test_merges_that_are_refused_or_doubtful(cli):
     cli.text("--save", "seeded.nuq", "--seed", 1, stdin=b"42\n")
     cli.text("--save", "redis.bin", "--compat", "redis", stdin=b"42\n")
     assert b"count twice" in cli.run("merge", "text.nuq", "number.nuq").stderr
-    cli.refuses(1, "seeded.nuq: cannot combine a sketch with seed 1", "merge", "text.nuq", "seeded.nuq")
+    cli.refuses(
+        1, "seeded.nuq: cannot combine a sketch with seed 1", "merge", "text.nuq", "seeded.nuq"
+    )
     cli.refuses(1, "different hash functions", "merge", "text.nuq", "redis.bin")
     cli.refuses(1, "not a sketch", "merge", cli.write("plain", "a\n"))
     cli.refuses(1, "nuniq merge", "text.nuq")
@@ -70,7 +83,15 @@ def test_stored_groups_roll_up(cli):
 def test_overlap(cli):
     cli.write("a", numbers(0, 300))
     cli.write("b", numbers(200, 400))
-    wanted = {"a": 300, "b": 200, "union": 400, "intersection": 100, "only_a": 200, "only_b": 100, "jaccard": 0.25}
+    wanted = {
+        "a": 300,
+        "b": 200,
+        "union": 400,
+        "intersection": 100,
+        "only_a": 200,
+        "only_b": 100,
+        "jaccard": 0.25,
+    }
     cli.text("--sketch", "kmv", "--save", "a.nuq", "a")
     for sides in (["a", "b"], ["a.nuq", "b"], ["--exact", "a", "b"]):
         [parts] = cli.rows("overlap", *sides)
@@ -150,15 +171,31 @@ def test_help_version_and_targets(cli):
     assert cli.text("--help").splitlines()[2] == "Examples:"
     assert "--variables" in cli.text("moments", "--help")
     for target in cli.text("--version").split("available:")[1].split():
-        assert f"in use: {target}\n" in cli.text("--version", env=os.environ | {"NUNIQ_SIMD": target})
+        assert f"in use: {target}\n" in cli.text(
+            "--version", env=os.environ | {"NUNIQ_SIMD": target}
+        )
     cli.refuses(2, "mmx", env=os.environ | {"NUNIQ_SIMD": "mmx"})
 
 
-LABELS = ["=cmd()", " +1", "-1", "@a", "\tx", 'a"b,c\nd', "\x1b[2J", "\u202eabc", "日本", "a\\b", ""]
+LABELS = [
+    "=cmd()",
+    " +1",
+    "-1",
+    "@a",
+    "\tx",
+    'a"b,c\nd',
+    "\x1b[2J",
+    "\u202eabc",
+    "日本",
+    "a\\b",
+    "",
+]
 
 
 def test_labels_stay_text(cli):
-    content = "".join(json.dumps({"=g": label, "k": 1}) + "\n" for label in [*LABELS, None]).encode()
+    content = "".join(
+        json.dumps({"=g": label, "k": 1}) + "\n" for label in [*LABELS, None]
+    ).encode()
     call = ("-c", "k", "--by", "=g")
     assert [row["group"][0] for row in cli.rows(*call, stdin=content)] == [None, *sorted(LABELS)]
     table = cli.text(*call, stdin=content)
@@ -167,4 +204,6 @@ def test_labels_stay_text(cli):
     cells = [row[0] for row in csv.reader(io.StringIO(cli.text(*call, "--csv", stdin=content)))]
     assert [cell.removeprefix("'") for cell in cells] == ["=g", "", *sorted(LABELS)]
     assert not any(cell.lstrip(" ").startswith(tuple("=+-@\t\r")) for cell in cells)
-    assert cli.rows("--raw", "--by", 1, stdin=b"\xff\xed\xa0\x80\n")[0]["group"] == ["\xff\xed\xa0\x80"]
+    assert cli.rows("--raw", "--by", 1, stdin=b"\xff\xed\xa0\x80\n")[0]["group"] == [
+        "\xff\xed\xa0\x80"
+    ]

@@ -15,7 +15,9 @@ def zstd(content):
 
 def values(cli, content, *arguments, name="k"):
     content = content.encode() if isinstance(content, str) else content
-    return [row["group"][0] for row in cli.rows("-c", name, "--by", name, *arguments, stdin=content)]
+    return [
+        row["group"][0] for row in cli.rows("-c", name, "--by", name, *arguments, stdin=content)
+    ]
 
 
 @pytest.mark.parametrize("delimiter", ",;\t|")
@@ -69,7 +71,10 @@ def test_each_file_has_its_own_form(cli):
     ]
     assert [(row["column"], row["estimate"]) for row in cli.rows(*K, *files)] == [("K", 3)]
     cli.refuses(2, "other: there is no column", *K, *files, cli.write("other", "x\n1\n"))
-    assert b"'z' is not counted" in cli.run("--all-columns", "a", cli.write("wider", "z,v\n1,2\n")).stderr
+    assert (
+        b"'z' is not counted"
+        in cli.run("--all-columns", "a", cli.write("wider", "z,v\n1,2\n")).stderr
+    )
 
 
 def test_overrides(cli):
@@ -118,7 +123,12 @@ def test_bad_encodings(cli):
 def test_normalising(cli):
     content = "k\nΣΑΣ\nσας\n Straße\u00a0\nSTRAẞE\nstrasse\nNA\n \n"
     assert len(values(cli, content)) == 7
-    assert values(cli, content, "--trim", "--ignore-case", "--null", "NA") == [None, "strasse", "straße", "σασ"]
+    assert values(cli, content, "--trim", "--ignore-case", "--null", "NA") == [
+        None,
+        "strasse",
+        "straße",
+        "σασ",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -135,23 +145,62 @@ def test_numbers(cli, texts, count):
     assert cli.counts("--type", "number", stdin=texts.replace(" ", "\n").encode()) == [count]
 
 
-@pytest.mark.parametrize("text", ["x", "7 ", "0x10", "1,5", "--1", "+-1", "1e", ".", "1e999", "18446744073709551616", "-9223372036854775809"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x",
+        "7 ",
+        "0x10",
+        "1,5",
+        "--1",
+        "+-1",
+        "1e",
+        ".",
+        "1e999",
+        "18446744073709551616",
+        "-9223372036854775809",
+    ],
+)
 def test_text_that_is_no_number(cli, text):
     cli.refuses(1, ":2:", "--type", "number", stdin=f"1\n{text}\n".encode())
 
 
 def test_skip_bad_says_how_many(cli):
-    done = cli.run(*K, "-c", "v", "--type", "number", "--skip-bad", "--json", stdin=b"k,v\n1,1\nx,y\n2,2,2\n3,z\n4,1\n")
+    done = cli.run(
+        *K,
+        "-c",
+        "v",
+        "--type",
+        "number",
+        "--skip-bad",
+        "--json",
+        stdin=b"k,v\n1,1\nx,y\n2,2,2\n3,z\n4,1\n",
+    )
     rows = [json.loads(line) for line in done.stdout.splitlines()]
-    assert [(row["estimate"], row["records"], row["skipped"]) for row in rows] == [(2, 2, 3), (1, 2, 3)]
+    assert [(row["estimate"], row["records"], row["skipped"]) for row in rows] == [
+        (2, 2, 3),
+        (1, 2, 3),
+    ]
     assert b"skipped 3 malformed records; the first is at standard input:3:" in done.stderr
 
 
 def test_json_paths(cli):
-    assert values(cli, '{"a":{"b":"deep"},"a.b":"flat"}\n{"a.b":"flat","a":{"b":"deep"}}\n{"a":{"b":true}}\n', name="a.b") == ["flat", "true"]
-    assert cli.counts("-c", "a[].b[]", stdin=b'{"a":[{"b":[1,2]},{"b":[2,3,null]},{}]}\n{"a":[]}\n') == [3]
+    assert values(
+        cli,
+        '{"a":{"b":"deep"},"a.b":"flat"}\n{"a.b":"flat","a":{"b":"deep"}}\n{"a":{"b":true}}\n',
+        name="a.b",
+    ) == ["flat", "true"]
+    assert cli.counts(
+        "-c", "a[].b[]", stdin=b'{"a":[{"b":[1,2]},{"b":[2,3,null]},{}]}\n{"a":[]}\n'
+    ) == [3]
     assert values(cli, '{"k":1,"k":1.0}\n') == ["1.0"]
-    rows = cli.rows("-c", "cast[]", "--by", "tags[]", stdin=b'{"cast":["a","b"],"tags":["x","y"]}\n{"cast":["c"],"tags":["y"]}\n')
+    rows = cli.rows(
+        "-c",
+        "cast[]",
+        "--by",
+        "tags[]",
+        stdin=b'{"cast":["a","b"],"tags":["x","y"]}\n{"cast":["c"],"tags":["y"]}\n',
+    )
     assert [(row["group"], row["estimate"]) for row in rows] == [(["x"], 2), (["y"], 3)]
     cli.refuses(1, "'k[]'", *K, stdin=b'{"k":[1]}\n')
 
@@ -167,13 +216,19 @@ def test_json_is_checked_as_strictly_as_python_checks_it(cli):
         line = good
         for _ in range(chance.randrange(3)):
             at = chance.randrange(len(line))
-            line = line[:at] + chance.choice(['', *'{}[],:"\\ 0.e-x\t']) + line[at + chance.randrange(2) :]
+            line = (
+                line[:at]
+                + chance.choice(["", *'{}[],:"\\ 0.e-x\t'])
+                + line[at + chance.randrange(2) :]
+            )
         lines.append(line)
         try:
             keys.add(json.loads(line, parse_constant=refuse_constant).get("k"))
         except (ValueError, AttributeError):
             bad += 1
-    [row] = cli.rows(*K, "--skip-bad", "--format", "jsonl", stdin="\n".join([good, *lines]).encode())
+    [row] = cli.rows(
+        *K, "--skip-bad", "--format", "jsonl", stdin="\n".join([good, *lines]).encode()
+    )
     assert (row["skipped"], row["estimate"]) == (bad, len(keys - {None}))
 
 
@@ -196,7 +251,9 @@ def test_other_formats_get_advice(cli, content, advice):
 def test_compression(cli, pack, name):
     content = b"".join(b"%d\n" % (i * 7919 % 90_000) for i in range(400_000))
     packed = pack(content[:1_000_001]) + pack(b"") + pack(content[1_000_001:])
-    assert cli.rows(cli.write("packed", packed)) == cli.rows(stdin=packed) == cli.rows(stdin=content)
+    assert (
+        cli.rows(cli.write("packed", packed)) == cli.rows(stdin=packed) == cli.rows(stdin=content)
+    )
     small = pack(content[:300])
     for size in range(4, len(small)):
         cli.refuses(1, name, stdin=small[:size])

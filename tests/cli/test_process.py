@@ -14,7 +14,9 @@ import unicodedata
 
 import pytest
 
-sanitized = pytest.mark.skipif("NUNIQ_SANITIZED" in os.environ, reason="a sanitizer changes memory use")
+sanitized = pytest.mark.skipif(
+    "NUNIQ_SANITIZED" in os.environ, reason="a sanitizer changes memory use"
+)
 
 
 def wait_for_row(process, **wanted):
@@ -110,22 +112,35 @@ def on_terminal(cli, *arguments, columns=80):
 
 
 def width(text):
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) == "W") for c in text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) == "W")
+        for c in text
+    )
 
 
 def test_a_terminal_gets_an_aligned_table_and_notes(cli):
-    rows = [f"{group},{i}" for group, size in (("東京", 1234), ("e\u0301\x1b", 5), ("x" * 200, 1)) for i in range(size)]
+    rows = [
+        f"{group},{i}"
+        for group, size in (("東京", 1234), ("e\u0301\x1b", 5), ("x" * 200, 1))
+        for i in range(size)
+    ]
     cli.write("a.csv", "\n".join(["g,k", *rows]))
     lines = on_terminal(cli, "-c", "k", "--by", "g", "a.csv")
     assert len({width(line[: line.index("exact")]) for line in lines[1:]}) == 1
     assert max(map(width, lines)) <= 80
     assert "1,234" in lines[3] and lines[3].endswith("█") and "\x1b" not in lines[1]
-    assert on_terminal(cli, "a.csv") == ["a.csv: counting whole lines; to count a column, use -c NAME", "1241", "exact; 1,241 records"]
+    assert on_terminal(cli, "a.csv") == [
+        "a.csv: counting whole lines; to count a column, use -c NAME",
+        "1241",
+        "exact; 1,241 records",
+    ]
 
 
 def peak_megabytes(cli, *arguments):
     """Measured by `time`, since a child of Python starts with Python's own peak."""
-    done = subprocess.run(["/usr/bin/time", "-f", "%M", cli.path, *arguments], capture_output=True, cwd=cli.folder)
+    done = subprocess.run(
+        ["/usr/bin/time", "-f", "%M", cli.path, *arguments], capture_output=True, cwd=cli.folder
+    )
     return done, int(done.stderr.split()[-1]) / 1000
 
 
@@ -133,7 +148,10 @@ def peak_megabytes(cli, *arguments):
 def test_a_decompression_bomb_runs_in_bounded_memory_past_32_bits(cli):
     cli.write("bomb.gz", gzip.compress(b"\n" * (1 << 24)) * 257 + gzip.compress(b"last"))
     done, peak = peak_megabytes(cli, "-j", "2", "--json", "bomb.gz")
-    assert json.loads(done.stdout).items() >= {"estimate": 1, "records": (257 << 24) + 1, "missing": 257 << 24}.items()
+    assert (
+        json.loads(done.stdout).items()
+        >= {"estimate": 1, "records": (257 << 24) + 1, "missing": 257 << 24}.items()
+    )
     assert peak < 32
 
 
@@ -158,7 +176,9 @@ def test_an_endless_record_is_refused_in_bounded_memory(cli):
 def test_a_million_small_groups_fit_in_250_mb(cli):
     cli.write("groups", b"g,k\n" + b"".join(b"g%d,a\ng%d,b\n" % (i, i) for i in range(1_000_000)))
     for threads in ("1", "8"):
-        done, peak = peak_megabytes(cli, "-c", "k", "--by", "g", "-j", threads, "--save", "groups.nuq", "groups")
+        done, peak = peak_megabytes(
+            cli, "-c", "k", "--by", "g", "-j", threads, "--save", "groups.nuq", "groups"
+        )
         assert done.stdout.count(b"\t2\t2\t2\t2\t0\n") == 1_000_000
         assert peak < 250
 
@@ -169,4 +189,12 @@ def test_an_exact_count_stops_at_a_memory_limit(cli):
     done, peak = peak_megabytes(cli, "--exact", "-j", "2", "--max-memory", "50M", "keys")
     assert done.returncode == 1 and b"sketch" in done.stderr
     assert peak < 50 + 32
-    cli.refuses(1, "sketch", "--exact", "-j", "1", "keys", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (100 << 20,) * 2))
+    cli.refuses(
+        1,
+        "sketch",
+        "--exact",
+        "-j",
+        "1",
+        "keys",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (100 << 20,) * 2),
+    )

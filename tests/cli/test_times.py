@@ -37,30 +37,70 @@ def test_spellings_of_one_instant(cli, time):
     assert periods(cli, [time], "1s")[0][0] == NOON
 
 
-@pytest.mark.parametrize("time", ["soon", "2026-02-30", "2026-13-01", "2026-03-14T25:00", "2026-03-14T12:00+99", "13/13/2026", "1e9", "2026-03-14x"])
+@pytest.mark.parametrize(
+    "time",
+    [
+        "soon",
+        "2026-02-30",
+        "2026-13-01",
+        "2026-03-14T25:00",
+        "2026-03-14T12:00+99",
+        "13/13/2026",
+        "1e9",
+        "2026-03-14x",
+    ],
+)
 def test_text_that_is_no_time(cli, time):
-    cli.refuses(1, ":3:", "-c", "k", "--time", "t", "--every", "1d", stdin=f"t,k\n{NOON},a\n{time},b\n".encode())
+    cli.refuses(
+        1,
+        ":3:",
+        "-c",
+        "k",
+        "--time",
+        "t",
+        "--every",
+        "1d",
+        stdin=f"t,k\n{NOON},a\n{time},b\n".encode(),
+    )
 
 
 def test_a_late_date_settles_day_and_month(cli):
     early = ["03/04/2026"] * 50_000
     assert periods(cli, [*early, "13/04/2026"], "1mo")[0][0] == "2026-04-01T00:00:00Z"
     assert periods(cli, [*early, "03/13/2026"], "1mo")[0][0] == "2026-03-01T00:00:00Z"
-    assert periods(cli, early[:1], "1d", "--time-format", "%m/%d/%Y")[0][0] == "2026-03-04T00:00:00Z"
-    cli.refuses(1, "--time-format", "-f", 2, "--time", 1, "--every", "1d", stdin=b"13/04/2026 a\n04/13/2026 b\n")
+    assert (
+        periods(cli, early[:1], "1d", "--time-format", "%m/%d/%Y")[0][0] == "2026-03-04T00:00:00Z"
+    )
+    cli.refuses(
+        1,
+        "--time-format",
+        "-f",
+        2,
+        "--time",
+        1,
+        "--every",
+        "1d",
+        stdin=b"13/04/2026 a\n04/13/2026 b\n",
+    )
 
 
 def test_calendar_periods(cli):
     assert periods(cli, [NOON], "1w") == [("2026-03-09T00:00:00Z", "2026-03-16T00:00:00Z", 1)]
     assert periods(cli, [NOON], "7d")[0][0] == "2026-03-12T00:00:00Z"
     assert periods(cli, ["-0.5"], "1y")[0][:2] == ("1969-01-01T00:00:00Z", "1970-01-01T00:00:00Z")
-    assert [row[2] for row in periods(cli, ["2024-01-31", "2024-03-01"], "1mo", "--window", "3mo")] == [1, 1, 2]
+    assert [
+        row[2] for row in periods(cli, ["2024-01-31", "2024-03-01"], "1mo", "--window", "3mo")
+    ] == [1, 1, 2]
 
 
 def test_time_zones(cli):
     berlin = ("--time-zone", "Europe/Berlin")
-    assert periods(cli, ["2026-03-29 12:00"], "1d", *berlin) == [("2026-03-28T23:00:00Z", "2026-03-29T22:00:00Z", 1)]
-    assert [row[2] for row in periods(cli, ["2026-10-25T00:30Z", "2026-10-25T01:30Z"], "1h", *berlin)] == [1, 1]
+    assert periods(cli, ["2026-03-29 12:00"], "1d", *berlin) == [
+        ("2026-03-28T23:00:00Z", "2026-03-29T22:00:00Z", 1)
+    ]
+    assert [
+        row[2] for row in periods(cli, ["2026-10-25T00:30Z", "2026-10-25T01:30Z"], "1h", *berlin)
+    ] == [1, 1]
     assert periods(cli, [NOON], "1h", "--time-zone", "+05:30")[0][0] == "2026-03-14T11:30:00Z"
     assert periods(cli, [NOON], "1d", "--time-zone", "-08:00")[0][0] == "2026-03-14T08:00:00Z"
     cli.refuses(2, "Mars/Base", "-f", 1, "--time", 1, "--every", "1d", "--time-zone", "Mars/Base")
@@ -73,7 +113,9 @@ def test_times_of_several_fields(cli):
 
 
 def test_a_stray_date_and_a_missing_one(cli):
-    done = cli.run("-c", "k", "--time", "t", "--every", "1s", stdin=f"t,k\n0,a\n{NOON},b\n,c\n".encode())
+    done = cli.run(
+        "-c", "k", "--time", "t", "--every", "1s", stdin=f"t,k\n0,a\n{NOON},b\n,c\n".encode()
+    )
     assert len(done.stdout.splitlines()) == 3
     assert b"empty periods" in done.stderr
     assert b"1 record with the time missing" in done.stderr

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace nuniq {
 
@@ -25,7 +26,13 @@ class DataError : public Error {
 /// The operating system refused a read or a write.
 class IoError : public Error {
  public:
-  using Error::Error;
+  explicit IoError(const std::string& message, int code = 0) : Error(message), code_(code) {}
+
+  /// The value of `errno`, or 0.
+  int code() const { return code_; }
+
+ private:
+  int code_;
 };
 
 /// Two sketches that cannot be combined. Both are left as they were.

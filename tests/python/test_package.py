@@ -1,0 +1,248 @@
+import collections
+import copy
+import datetime as dt
+import multiprocessing
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import nuniq
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+KINDS = [
+    nuniq.Hll,
+    nuniq.Ull,
+    nuniq.Pcsa,
+    nuniq.Fm,
+    nuniq.Linear,
+    nuniq.Kmv,
+    nuniq.Exact,
+    nuniq.RedisHll,
+    nuniq.DataSketchesHll,
+]
+
+
+def filled(sketch, values):
+    sketch.update(values)
+    return sketch
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind(kind, tmp_path):
+    a, b, whole = (
+        filled(kind(), np.arange(*ends)) for ends in [(0, 30_000), (20_000, 50_000), (0, 50_000)]
+    )
+    assert a | b == whole != a
+    sure = whole.estimate(0.9999)
+    assert sure.lower <= 50_000 <= sure.upper
+    whole.save(tmp_path / "a")
+    for same in (
+        nuniq.load(tmp_path / "a"),
+        nuniq.from_bytes(whole.to_bytes()),
+        pickle.loads(pickle.dumps(whole)),
+        copy.copy(whole),
+        whole | whole,
+    ):
+        assert type(same) is kind and same == whole
+        same.clear()
+        assert same == kind() != whole
+    both = nuniq.overlap(a, b, 0.9999).intersection
+    assert both.lower <= 10_000 <= both.upper
+    assert repr(whole).startswith(f"<nuniq.{kind.__name__} ")
+
+
+def test_errors_and_warnings(tmp_path):
+    with pytest.raises(ValueError, match="from 4 to 24"):
+        nuniq.Hll(3)
+    with pytest.raises(nuniq.UsageError, match="seed"):
+        nuniq.Hll(seed=-1)
+    with pytest.raises(nuniq.MergeError, match="hash functions"):
+        nuniq.Hll().merge(nuniq.RedisHll())
+    with pytest.raises(nuniq.DataError, match="damaged"):
+        nuniq.from_bytes(nuniq.Hll().to_bytes()[:-1])
+    with pytest.raises(FileNotFoundError):
+        nuniq.count_file(tmp_path / "absent")
+    with pytest.raises(MemoryError, match="sketch"):
+        nuniq.Exact(max_memory=10_000).update(range(10_000))
+    with pytest.warns(nuniq.CountWarning, match="count twice"):
+        filled(nuniq.Hll(), ["42"]).merge(filled(nuniq.Hll(), [42]))
+
+
+def test_everything_public_is_documented():
+    for name in nuniq.__all__:
+        member = getattr(nuniq, name)
+        assert member.__doc__, name
+        assert all(
+            value.__doc__
+            for key, value in vars(member).items()
+            if callable(value) and key[0] != "_"
+        ), name
+
+
+def test_count():
+    assert nuniq.count(np.arange(100_000)) == nuniq.Estimate(100_000, 100_000, 100_000, True)
+    assert not nuniq.count(range(10), sketch="ull").exact
+    assert int(nuniq.count(np.arange(200_000), sketch="exact")) == 200_000
+    by_float = nuniq.count([1, 2, 2, None], by=np.array([7.0, 7.0, np.nan, 0.5]))
+    assert {group: int(estimate) for group, estimate in by_float.items()} == {
+        None: 1,
+        "0.5": 0,
+        "7": 2,
+    }
+    assert list(nuniq.count([1], by={"day": [dt.date(2026, 1, 2)], "name": [""]})) == [
+        ("2026-01-02T00:00:00Z", "")
+    ]
+    with pytest.raises(nuniq.UsageError, match="1 groups for 2 values"):
+        nuniq.count([1, 2], by=["a"])
+
+
+def test_groups_and_windows_match_the_command(cli):
+    rows = [(f"u{i * i % 50}", "xy"[i % 2], 40_000 * i) for i in range(200)]
+    path = cli.write("events.csv", "k,g,t\n" + "".join(f"{k},{g},{t}\n" for k, g, t in rows))
+    wanted = cli.counts(
+        "-c",
+        "k",
+        "--by",
+        "g",
+        "--time",
+        "t",
+        "--every",
+        "1d",
+        "--window",
+        "7d",
+        "--save",
+        "a.nuq",
+        path,
+    )
+    keys, groups, times = zip(*rows, strict=True)
+    counts = nuniq.Counts("k", by="g", every="1d")
+    counts.update(keys, by=groups, times=np.array(times, "M8[s]"))
+    assert [row.estimate.value for row in counts.results(window="7d")] == wanted
+    assert counts.results()[1].start == dt.datetime(1970, 1, 2, tzinfo=dt.timezone.utc)
+    assert (
+        counts
+        == counts | counts
+        == pickle.loads(pickle.dumps(counts))
+        == nuniq.Counts.load(cli.folder / "a.nuq")
+    )
+    assert counts == nuniq.sketch_file(path, "k", by="g", time="t", every="1d")
+    assert counts.roll_up().sketch() == filled(nuniq.Hll(), keys)
+
+
+def test_sliding_and_weighted_sketches():
+    sliding = nuniq.SlidingHll(100)
+    sliding.update(range(1000), range(1000))
+    sliding.add("late", 999)
+    assert (sliding.newest, int(sliding.window(10).estimate())) == (999, 11)
+    assert pickle.loads(pickle.dumps(sliding)) == sliding
+    with pytest.raises(nuniq.UsageError, match="time is missing"):
+        sliding.add("when?")
+    signs = nuniq.F2()
+    signs.update(range(11), [10] + [9] * 10)
+    assert signs.estimate().value == 910
+
+
+def test_moments_and_plan():
+    values = np.random.default_rng(1).zipf(1.5, 400_000)
+    truth = {
+        k: sum(count**k for count in collections.Counter(values.tolist()).values())
+        for k in range(5)
+    }
+    assert {
+        k: estimate.value for k, estimate in nuniq.moments(values, range(5), exact=True).items()
+    } == truth
+    assert all(
+        each.lower <= truth[k] <= each.upper
+        for k, each in nuniq.moments(values, range(5), confidence=0.9999).items()
+    )
+    assert {row.kind: row.precision for row in nuniq.plan(0.01, 1e9)}["hll"] == 14
+
+
+def test_count_file(cli):
+    path = cli.write("a.csv", b"k;g\nK\xf6ln;x\n k\xf6ln;x\nNA;y\n")
+    with pytest.warns(nuniq.CountWarning, match="Windows-1252"):
+        assert nuniq.count_file(path, column="k").value == 3
+    options = {
+        "encoding": "cp1252",
+        "trim": True,
+        "ignore_case": True,
+        "null": "NA",
+        "delimiter": ";",
+        "format": "csv",
+    }
+    assert {
+        group: each.value
+        for group, each in nuniq.count_file([path, str(path)], "k", by="g", **options).items()
+    } == {"x": 1, "y": 0}
+    with pytest.raises(TypeError, match="colour"):
+        nuniq.count_file(path, colour="red")
+
+
+def test_parquet(tmp_path):
+    path = tmp_path / "events"
+    table = pa.table(
+        {"k": [1, 2, 2, None], "geo": [{"country": name} for name in "aabb"], "unread": [[1]] * 4}
+    )
+    pq.write_table(table, path, row_group_size=3)
+    assert nuniq.count_file(path, column="k") == nuniq.Estimate(2, 2, 2, True)
+    assert {
+        group: each.value for group, each in nuniq.count_file(path, "k", by="geo.country").items()
+    } == {"a": 2, "b": 1}
+    assert nuniq.sketch_file(path, "k").sketch() == filled(nuniq.Hll(), [1, 2])
+    with pytest.raises(nuniq.UsageError, match="no column 'user'"):
+        nuniq.count_file(path, column="user")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "nuniq.count(numpy.broadcast_to(1, 10**14))",
+        "nuniq.count(itertools.count())",
+        "nuniq.count_file('/dev/stdin')",
+    ],
+)
+def test_ctrl_c_interrupts_a_call_that_would_not_end(call):
+    code = f"""
+import itertools, numpy, nuniq, signal
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+{call}
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stdin=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        assert process.wait(60) == -signal.SIGINT
+        assert b"KeyboardInterrupt" in process.stderr.read()
+
+
+def test_threads_share_sketches():
+    a, b = nuniq.Exact(), nuniq.Exact()
+
+    def work(first, own, other):
+        for start in range(first, 400_000, 40_000):
+            own.update(np.arange(start, start + 10_000))
+            own.add(start)
+            own.merge(other)
+            own.estimate()
+
+    threads = [
+        threading.Thread(target=work, args=(10_000 * i, *((a, b) if i % 2 else (b, a))))
+        for i in range(4)
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert (a | b).estimate().value == 400_000
+
+
+def test_a_forked_child_can_count():
+    values = np.arange(5_000_000)
+    wanted = nuniq.count(values, threads=2)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(nuniq.count, [values] * 2).get(60) == [wanted] * 2

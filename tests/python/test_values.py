@@ -1,0 +1,265 @@
+"""The same values give the same bytes, whatever holds them."""
+
+import datetime as dt
+import decimal
+import subprocess
+import sys
+
+import numpy as np
+import nuniq
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+NUMBERS = [i * 7 % 120 for i in range(9000)]
+NAMES = [f"ü{i}" + "x" * (i % 40) for i in range(9000)] + [""]
+MOMENT = dt.datetime(1969, 12, 31, 23, 59, 58)
+TIMES = [MOMENT + dt.timedelta(seconds=i) for i in range(5)]
+
+
+def sketch(values, **options):
+    result = nuniq.Kmv()
+    result.update(values, **options)
+    return result
+
+
+def one_by_one(values):
+    result = nuniq.Kmv()
+    for value in values:
+        result.add(value)
+    return result
+
+
+@pytest.mark.parametrize(
+    "dtype",
+    [
+        "i1",
+        "u1",
+        "<i2",
+        ">u2",
+        "i4",
+        ">i4",
+        "u4",
+        "i8",
+        ">i8",
+        "u8",
+        "f2",
+        "f4",
+        ">f4",
+        "f8",
+        "g",
+        "O",
+    ],
+)
+def test_numpy_numbers(dtype):
+    array = np.array(NUMBERS, dtype=dtype)
+    assert (
+        sketch(array)
+        == sketch(array.reshape(90, 100).T)
+        == one_by_one(array[:200])
+        == one_by_one(NUMBERS)
+    )
+    assert sketch(array[::-30]) == one_by_one(NUMBERS[::-30])
+    assert sketch(np.ma.masked_where(array > 50, array)) == one_by_one(range(51))
+    assert sketch(array[:0]) == nuniq.Kmv()
+
+
+def test_unaligned_and_broadcast_arrays():
+    packed = np.zeros(len(NUMBERS), dtype=[("pad", "u1"), ("value", "i8")])
+    packed["value"] = NUMBERS
+    shifted = np.frombuffer(b"\0" + np.array(NUMBERS).tobytes(), "i8", offset=1)
+    assert sketch(packed["value"]) == sketch(shifted) == one_by_one(NUMBERS)
+    assert (
+        sketch(np.broadcast_to(np.int16(-3), 100))
+        == sketch(np.array(-3))
+        == one_by_one([2**64 - 3])
+    )
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        pa.int8(),
+        pa.uint16(),
+        pa.int32(),
+        pa.int64(),
+        pa.uint64(),
+        pa.float16(),
+        pa.float32(),
+        pa.float64(),
+    ],
+)
+def test_arrow_numbers(kind):
+    values = [None if i % 3 == 0 else i for i in range(100)]
+    assert sketch(pa.array(values).cast(kind).slice(13, 70)) == one_by_one(values[13:83])
+    assert sketch(pa.array(NUMBERS).cast(kind).slice(3, 9)) == one_by_one(NUMBERS[3:12])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        list,
+        iter,
+        set,
+        np.array,
+        lambda names: np.array(names, dtype=object),
+        lambda names: np.array(names, dtype=np.dtypes.StringDType()),
+        lambda names: np.array([name.encode() for name in names]),
+        lambda names: np.ma.array([*names, "hidden"], mask=[0] * len(names) + [1]),
+        lambda names: pd.Series([*names, None]),
+        lambda names: pd.Series([*names, np.nan, pd.NA, pd.NaT], dtype=object),
+        lambda names: pd.Series([*names, None], dtype="string[python]"),
+        lambda names: pd.Series(pd.Categorical([*names, None], categories=["unused", *names])),
+        pd.Index,
+        lambda names: pd.DataFrame({"only": names}),
+        lambda names: pl.Series([None, *names]),
+        lambda names: pl.Series(names, dtype=pl.Categorical),
+        lambda names: pl.Series(names, dtype=pl.Object),
+        lambda names: pl.DataFrame({"only": names}),
+        pa.array,
+        lambda names: pa.array(["cut", None, *names], pa.large_string())[1:],
+        lambda names: pa.array(["cut", *names, None], pa.string_view())[1:],
+        lambda names: pa.array(["cut", *names], pa.binary())[1:],
+        lambda names: pa.chunked_array([names[:5], [], names[5:]], pa.string()),
+        lambda names: pa.DictionaryArray.from_arrays(
+            [0, None, *range(1, len(names) + 2)],
+            pa.array(["cut", "cut", None, *names, "unused"])[1:],
+        )[1:],
+        lambda names: pa.table({"only": ["cut", *names]})[1:].to_reader(1000),
+    ],
+)
+def test_text(make):
+    assert sketch(make(NAMES)) == sketch(NAMES)
+
+
+def test_pandas_numbers_keep_all_their_bits():
+    big = [2**62 + 1, 2**62 + 2]
+    for series in (
+        pd.Series([*big, None], dtype="Int64"),
+        pd.Series([*big, None], dtype="int64[pyarrow]"),
+        pd.Series(pd.Categorical.from_codes([0, 1, -1], big)),
+    ):
+        assert sketch(series) == one_by_one(big)
+
+
+def test_booleans_floats_and_nulls():
+    assert (
+        sketch(pa.array([False] * 9 + [True, None])[9:])
+        == sketch(np.array([True]))
+        == sketch(pd.array([True, None]))
+        == one_by_one([1])
+    )
+    assert sketch(np.array([-0.0, np.nan, 0.5, np.inf], "f2")) == one_by_one([0, 0.5, float("inf")])
+    assert sketch(pa.nulls(5)) == sketch([None, float("nan"), ("a", None)]) == nuniq.Kmv()
+    assert sketch([1, "1", 1.5, b"1", ("1", 1), 2**63, True]).estimate().value == 5
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_times(unit):
+    wanted = one_by_one(TIMES)
+    array = np.array([*TIMES, "NaT"], f"M8[{unit}]")
+    zoned = pd.Series(array).dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")
+    for values in (
+        array,
+        array.astype(f">M8[{unit}]"),
+        list(array),
+        pa.array(array),
+        pd.Series(array),
+        zoned,
+        list(zoned),
+        pa.array(zoned),
+    ):
+        assert sketch(values) == wanted
+
+
+def test_dates_and_fractions_of_seconds():
+    day = dt.date(1960, 5, 1)
+    for values in (
+        [day],
+        pa.array([day]),
+        pa.array([day], pa.date64()),
+        np.array(["1960-05"], "M8[M]"),
+        pl.Series([day]),
+    ):
+        assert sketch(values) == one_by_one(
+            [dt.datetime(1960, 5, 1, 2, tzinfo=dt.timezone(dt.timedelta(hours=2)))]
+        )
+    assert (
+        sketch(np.array([-1], "M8[ns]"))
+        == sketch([pd.Timestamp(-1)])
+        != sketch(np.array([-1], "M8[us]"))
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "name"),
+    [
+        ("abc", "str"),
+        (b"abc", "bytes"),
+        (5, "int"),
+        ([decimal.Decimal(1)], "Decimal"),
+        ([[1]], "list"),
+        ([np.timedelta64(1, "s")], "timedelta64"),
+        (np.array([1j]), "complex"),
+        (np.array([1], "m8[s]"), "timedelta"),
+        (pd.Series(pd.period_range("2020", periods=2, freq="D")), "Period"),
+        (pd.DataFrame({"a": [1], "b": [2]}), "DataFrame"),
+        (pa.array([decimal.Decimal(1)]), "decimal"),
+        (pa.array([[1]]), "list"),
+        (pa.array([{"a": 1}]), "struct"),
+        (pa.chunked_array([], pa.duration("s")), "duration"),
+    ],
+)
+def test_a_type_without_a_rule_is_named(values, name):
+    with pytest.raises(TypeError, match=name):
+        sketch(values)
+
+
+def test_bad_values_are_errors():
+    def failing():
+        yield pa.record_batch({"a": [1]})
+        raise RuntimeError("the disk is on fire")
+
+    with pytest.raises(OverflowError, match="64 bits"):
+        sketch([2**64])
+    with pytest.raises(UnicodeEncodeError):
+        sketch(["\ud800"])
+    with pytest.raises(nuniq.DataError, match="on fire"):
+        sketch(pa.RecordBatchReader.from_batches(pa.schema({"a": pa.int64()}), failing()))
+    with pytest.raises(nuniq.DataError, match="out of range"):
+        sketch(pa.DictionaryArray.from_arrays([5], ["a"], safe=False))
+
+
+def test_arrow_memory_is_released():
+    before = pa.total_allocated_bytes()
+    sketch(pa.chunked_array([NAMES, NAMES]))
+    assert pa.total_allocated_bytes() <= before
+
+
+def test_the_command_gives_the_same_bytes(cli):
+    cli.text("--sketch", "kmv", "--save", "text", stdin="\n".join(NAMES).encode())
+    cli.text("--sketch", "kmv", "--save", "numbers", "--type", "number", stdin=b"07\n-1\n0.25\n")
+    cli.text("--sketch", "kmv", "--save", "tuples", "-f", 1, "-f", 2, "--tuple", stdin=b"a bc\n")
+    stored = [nuniq.load(cli.folder / name) for name in ("text", "numbers", "tuples")]
+    assert stored == [sketch(NAMES[:-1]), sketch([7, -1, 0.25]), sketch([("a", "bc")])]
+
+
+def test_large_inputs_on_any_number_of_threads():
+    values = np.arange(3_000_000)
+    chunks = pa.chunked_array(np.array_split(values, 700))
+    assert sketch(values, threads=1) == sketch(values, threads=3) == sketch(chunks)
+
+
+def test_no_optional_package_is_needed():
+    code = """
+import sys
+sys.modules["pyarrow"] = None
+import nuniq
+assert nuniq.count(["a"]).value == 1 and "numpy" not in sys.modules
+import pandas, polars
+texts = pandas.Series(["a", None, "b"])
+for series in texts, pandas.Series([1, 2], dtype="Int8"), polars.Series([1, 2]):
+    assert nuniq.count(series).value == 2
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,0 +1,172 @@
+#include <deque>
+
+#include <nuniq/count.hpp>
+#include <nuniq/parallel_add.hpp>
+
+#include "tools/python/bindings.hpp"
+
+namespace nuniq::python {
+namespace {
+
+using Held = Locked<Counts>;
+using Names = std::vector<std::string>;
+
+void add_rows(Counts& counts, size_t column, const Chain& values, const std::vector<Chain>& groups,
+              const std::optional<Chain>& times, size_t first, size_t count) {
+  std::deque<AlignedKeys> labels;
+  std::vector<KeyBatch> label_batches;
+  label_batches.reserve(groups.size());
+  for (const Chain& group : groups)
+    label_batches.push_back(labels.emplace_back(group, first, count, true).keys());
+  const std::vector<int64_t> seconds =
+      times ? aligned_integers(*times, first, count, "time") : std::vector<int64_t>();
+  counts.add({AlignedKeys(values, first, count, false).keys(), label_batches, seconds, column});
+}
+
+void update(Held& self, size_t column, Pieces value_pieces, const std::vector<Pieces>& group_pieces,
+            std::optional<Pieces> time_pieces, size_t threads) {
+  const Chain values(std::move(value_pieces));
+  const std::vector<Chain> groups(group_pieces.begin(), group_pieces.end());
+  const std::optional<Chain> times(std::move(time_pieces));
+  for (const Chain& group : groups) check_lengths(values, group, "groups");
+  if (times) check_lengths(values, *times, "times");
+  run_in_slabs(self.mutex, values.size(), [&](size_t start, size_t size) {
+    parallel_ranges(
+        size,
+        [&](size_t first, size_t count) {
+          for (size_t done = 0; done < count; done += Values::kLongestRange) {
+            add_rows(self.value, column, values, groups, times, start + first + done,
+                     std::min(Values::kLongestRange, count - done));
+          }
+        },
+        threads);
+  });
+}
+
+nb::tuple results(Held& self, double confidence, std::string_view estimator, size_t group_size,
+                  const std::string& window, size_t top) {
+  std::vector<Result> rows;
+  const Names warnings = self.with([&](const Counts& counts) {
+    return counts.for_each({estimate_options(confidence, estimator, group_size), window, top},
+                           [&](const Result& row) {
+                             constexpr size_t kRowsBetweenChecks = 65536;
+                             rows.push_back(row);
+                             if (rows.size() % kRowsBetweenChecks == 0) check_signals();
+                           });
+  });
+  nb::list list;
+  for (const Result& row : rows) {
+    nb::list group;
+    for (const auto& member : row.group) group.append(to_python(member));
+    list.append(nb::make_tuple(to_python(row.column), nb::tuple(group), row.start, row.end,
+                               to_python(row.estimate), row.records, row.missing));
+  }
+  return nb::make_tuple(list, warnings);
+}
+
+std::unique_ptr<Held> count(const std::vector<std::filesystem::path>& paths,
+                            const InputOptions& input, const nb::dict& parameters,
+                            bool exact_when_small, size_t threads, size_t max_memory) {
+  const CountOptions options{
+      .input = input,
+      .sketch = spec_of(parameters),
+      .exact_when_small = exact_when_small,
+      .run = {.threads = threads, .max_memory = max_memory, .on_progress = [](const Progress&) {
+                return check_signals(), true;
+              }}};
+  const nb::gil_scoped_release others_may_run;
+  return std::make_unique<Held>(count_files(paths, options));
+}
+
+void bind_input(nb::module_& module) {
+  using Input = InputOptions;
+  nb::enum_<Format>(module, "Format")
+      .value("detect", Format::detect)
+      .value("lines", Format::lines)
+      .value("csv", Format::csv)
+      .value("tsv", Format::tsv)
+      .value("jsonl", Format::jsonl);
+  nb::class_<Input>(module, "InputOptions")
+      .def(nb::init<>())
+      .def_rw("fields", &Input::fields)
+      .def_rw("columns", &Input::columns)
+      .def_rw("all_columns", &Input::all_columns)
+      .def_rw("tuple", &Input::tuple)
+      .def_rw("raw", &Input::raw)
+      .def_rw("format", &Input::format)
+      .def_rw("delimiter", &Input::delimiter)
+      .def_rw("encoding", &Input::encoding)
+      .def_rw("header", &Input::header)
+      .def_rw("quotes", &Input::quotes)
+      .def_rw("skip_rows", &Input::skip_rows)
+      .def_rw("trim", &Input::trim)
+      .def_rw("ignore_case", &Input::ignore_case)
+      .def_rw("nulls", &Input::nulls)
+      .def_rw("numbers", &Input::numbers)
+      .def_rw("skip_bad", &Input::skip_bad)
+      .def_rw("max_record", &Input::max_record)
+      .def_rw("by", &Input::by)
+      .def_rw("time", &Input::time)
+      .def_rw("every", &Input::every)
+      .def_rw("time_format", &Input::time_format)
+      .def_rw("time_zone", &Input::time_zone);
+}
+
+}  // namespace
+
+void bind_counts(nb::module_& module) {
+  bind_input(module);
+  module.def("count_files", count);
+  nb::class_<Held>(module, "Counts")
+      .def("__init__",
+           [](Held* self, const std::vector<std::optional<std::string>>& columns, const Names& by,
+              const std::string& every, const std::string& zone, const nb::dict& parameters,
+              bool exact_when_small, size_t max_memory) {
+             new (self) Held(Counts({columns, by, every, zone}, spec_of(parameters),
+                                    exact_when_small, max_memory));
+           })
+      .def_static("from_bytes",
+                  [](const nb::bytes& bytes) {
+                    return std::make_unique<Held>(Counts::from_bytes(view_of(bytes)));
+                  })
+      .def_static("load",
+                  [](const std::filesystem::path& path) {
+                    return std::make_unique<Held>(Counts::load(path));
+                  })
+      .def("update", update, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("results", results)
+      .def("shape",
+           [](Held& self) {
+             const Shape shape = self.with([](const Counts& counts) { return counts.shape(); });
+             return nb::make_tuple(shape.columns, shape.by, shape.every);
+           })
+      .def("warnings",
+           [](Held& self) {
+             return self.with([](const Counts& counts) { return counts.remarks().warnings; });
+           })
+      .def("merge",
+           [](Held& self, Held& other) {
+             self.with(other, [](Counts& into, const Counts& from) { into.merge(from); });
+           })
+      .def("roll_up",
+           [](Held& self, const Names& by, const std::string& every) {
+             return self.with([&](const Counts& counts) {
+               return std::make_unique<Held>(counts.roll_up(by, every));
+             });
+           })
+      .def("sketch",
+           [](Held& self, size_t column) {
+             return self.with([&](const Counts& counts) {
+               return std::make_unique<Locked<AnySketch>>(counts.sketch(column));
+             });
+           })
+      .def("to_bytes",
+           [](Held& self) {
+             return to_python(self.with([](const Counts& counts) { return counts.to_bytes(); }));
+           })
+      .def("save", [](Held& self, const std::filesystem::path& path) {
+        run_locked(self.mutex, [&] { self.value.save(path); });
+      });
+}
+
+}  // namespace nuniq::python

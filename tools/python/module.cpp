@@ -1,0 +1,125 @@
+#include <nuniq/cpu.hpp>
+#include <nuniq/plan.hpp>
+
+#include "tools/python/bindings.hpp"
+
+namespace nuniq::python {
+namespace {
+
+void raise_as(const char* name, const Error& error) {
+  PyErr_SetObject(nb::module_::import_("nuniq._errors").attr(name).ptr(),
+                  to_python(std::string(error.what())).ptr());
+}
+
+void translate(const std::exception_ptr& thrown, void* /*unused*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const IoError& error) {
+    PyErr_SetObject(PyExc_OSError,
+                    nb::make_tuple(error.code(), to_python(std::string(error.what()))).ptr());
+  } catch (const UsageError& error) {
+    raise_as("UsageError", error);
+  } catch (const DataError& error) {
+    raise_as("DataError", error);
+  } catch (const MergeError& error) {
+    raise_as("MergeError", error);
+  } catch (const LimitError& error) {
+    raise_as("LimitError", error);
+  }
+}
+
+nb::list plan_rows(double error, double max_distinct) {
+  nb::list rows;
+  for (const PlanRow& row : plan(error, max_distinct)) {
+    if (row.spec)
+      rows.append(nb::make_tuple(row.name, row.spec->precision, row.error, row.memory_bytes,
+                                 row.stored_bytes, row.hash_bits, row.recommended, row.advice));
+  }
+  return rows;
+}
+
+}  // namespace
+
+nb::tuple to_python(const Estimate& estimate) {
+  return nb::make_tuple(estimate.value, estimate.lower, estimate.upper, estimate.exact,
+                        estimate.saturated, std::string(estimate.note));
+}
+
+nb::list to_python(const Overlap& overlap) {
+  nb::list parts;
+  for (const Estimate& part : {overlap.a, overlap.b, overlap.either, overlap.both, overlap.only_a,
+                               overlap.only_b, overlap.jaccard})
+    parts.append(to_python(part));
+  return parts;
+}
+
+nb::dict to_python(const SketchSpec& spec) {
+  nb::dict parameters;
+  parameters["kind"] = name_of(spec.kind);
+  if (spec.horizon) parameters["horizon"] = *spec.horizon;
+  if (spec.precision) parameters["precision"] = *spec.precision;
+  if (spec.lanes) parameters["lanes"] = *spec.lanes;
+  if (spec.rows) parameters["rows"] = *spec.rows;
+  parameters["seed"] = spec.seed;
+  return parameters;
+}
+
+nb::bytes to_python(const Bytes& bytes) { return nb::bytes(bytes.data(), bytes.size()); }
+
+nb::object to_python(const std::optional<std::string>& label) {
+  return label ? nb::steal(PyUnicode_DecodeUTF8(
+                     label->data(), static_cast<Py_ssize_t>(label->size()), "surrogateescape"))
+               : nb::none();
+}
+
+ByteView view_of(const nb::bytes& bytes) {
+  return {static_cast<const uint8_t*>(bytes.data()), bytes.size()};
+}
+
+SketchSpec spec_of(const nb::dict& parameters) {
+  const auto read = [&]<class T>(const char* name, std::optional<T>& into) {
+    if (parameters.contains(name) && !nb::try_cast(parameters[name], into))
+      throw UsageError(std::string("the ") + name + " must be a whole number in its range");
+  };
+  SketchSpec spec{.kind = kind_named(nb::cast<std::string>(parameters["kind"]))};
+  std::optional<uint64_t> seed;
+  read("precision", spec.precision);
+  read("lanes", spec.lanes);
+  read("rows", spec.rows);
+  read("horizon", spec.horizon);
+  read("seed", seed);
+  spec.seed = seed.value_or(0);
+  return spec;
+}
+
+EstimateOptions estimate_options(double confidence, std::string_view estimator, size_t group_size) {
+  return {confidence, estimator_named(estimator), group_size};
+}
+
+void check_lengths(const Chain& values, const Chain& other, const std::string& what) {
+  if (other.size() != values.size())
+    throw UsageError("there are " + std::to_string(other.size()) + " " + what + " for " +
+                     std::to_string(values.size()) + " values");
+}
+
+}  // namespace nuniq::python
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the macro declares it.
+NB_MODULE(_core, module) {
+  using namespace nuniq::python;
+  nuniq::select_simd_target_from_environment();
+  nb::set_leak_warnings(false);
+  nb::register_exception_translator(translate);
+
+  nb::class_<Values>(module, "Values").def("__len__", &Values::size);
+  nb::class_<ArrowReader>(module, "ArrowReader")
+      .def(nb::init<nb::handle, bool>())
+      .def("next", &ArrowReader::next);
+  module.def("numpy_values", numpy_values, nb::arg(), nb::arg().none(), nb::arg());
+  module.def("object_values", object_values);
+  module.def("plan", plan_rows);
+  module.def("version", nuniq::version);
+  module.def("simd_target", nuniq::simd_target);
+  bind_sketches(module);
+  bind_counts(module);
+}

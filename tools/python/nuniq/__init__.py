@@ -1,0 +1,82 @@
+"""Count distinct values: fast, in kilobytes, with an honest error bar.
+
+>>> import nuniq
+>>> nuniq.count(["a", "b", "a"])
+Estimate(value=2, lower=2, upper=2, exact=True)
+
+`count` and `count_file` give an estimate in one call. Sketches such as `Hll` can be merged and
+stored. `nuniq.dask` and `nuniq.spark` count on a cluster.
+"""
+
+import importlib
+from types import ModuleType
+
+from . import _core
+from ._count import count, plan
+from ._counts import Counts
+from ._errors import CountWarning, DataError, Error, LimitError, MergeError, UsageError
+from ._files import count_file, sketch_file
+from ._moments import moments
+from ._results import Estimate, Overlap, Plan, Result
+from ._sketches import (
+    F2,
+    DataSketchesHll,
+    Exact,
+    Fm,
+    Hll,
+    Kmv,
+    Linear,
+    Pcsa,
+    RedisHll,
+    Sketch,
+    SlidingHll,
+    Ull,
+    from_bytes,
+    load,
+    overlap,
+)
+
+__all__ = [
+    "F2",
+    "CountWarning",
+    "Counts",
+    "DataError",
+    "DataSketchesHll",
+    "Error",
+    "Estimate",
+    "Exact",
+    "Fm",
+    "Hll",
+    "Kmv",
+    "LimitError",
+    "Linear",
+    "MergeError",
+    "Overlap",
+    "Pcsa",
+    "Plan",
+    "RedisHll",
+    "Result",
+    "Sketch",
+    "SlidingHll",
+    "Ull",
+    "UsageError",
+    "count",
+    "count_file",
+    "from_bytes",
+    "load",
+    "moments",
+    "overlap",
+    "plan",
+    "sketch_file",
+]
+__version__ = _core.version()
+
+# Pickles name the public place of each class, so that the private modules are free to change.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in ("dask", "spark"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

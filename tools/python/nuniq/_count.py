@@ -1,0 +1,71 @@
+"""One-call counting and planning."""
+
+from collections.abc import Mapping
+from typing import Any, overload
+
+from . import _core
+from ._counts import Counts, Group
+from ._results import Estimate, Plan
+from ._sketches import Sketch, spec_of
+from ._values import feed
+
+
+@overload
+def count(
+    values: Any,
+    *,
+    by: None = None,
+    sketch: Sketch | str | None = None,
+    precision: int | None = None,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    threads: int = 0,
+) -> Estimate: ...
+
+
+@overload
+def count(
+    values: Any,
+    *,
+    by: object,
+    sketch: Sketch | str | None = None,
+    precision: int | None = None,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    threads: int = 0,
+) -> dict[Group, Estimate]: ...
+
+
+def count(
+    values: Any,
+    *,
+    by: Any = None,
+    sketch: Sketch | str | None = None,
+    precision: int | None = None,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    threads: int = 0,
+) -> Estimate | dict[Group, Estimate]:
+    """The number of distinct values in anything that `Sketch.update` takes.
+
+    It is exact up to 100,000 unless `sketch` names a kind, such as "ull" or "exact". With `by`, a
+    column of groups or a mapping from names to such columns, there is an estimate for each group.
+    """
+    if by is not None:
+        counts = Counts(
+            by=list(by) if isinstance(by, Mapping) else "group",
+            sketch=sketch,
+            precision=precision,
+            seed=seed,
+        )
+        counts.update(values, by=by, threads=threads)
+        return counts.by_group(confidence)
+    spec = spec_of(sketch, precision, seed)
+    counter = _core.Counter(spec) if sketch is None else _core.Sketch(spec, 0)
+    feed(counter, values, threads)
+    return Estimate(*counter.estimate(confidence, "standard", 0))
+
+
+def plan(error: float = 0.01, max_distinct: float = 1e9) -> list[Plan]:
+    """For each kind that can reach a relative standard error at a count, what that takes."""
+    return [Plan(*row) for row in _core.plan(error, max_distinct)]

@@ -1,0 +1,183 @@
+"""Sketches under labels: a column, a group and a period."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta, timezone
+from typing import Any
+
+from ._core import Counts as CoreCounts
+from ._errors import UsageError, warn
+from ._results import Estimate, Result
+from ._sketches import Path, Sketch, spec_of, wrap
+from ._values import pieces
+
+Names = str | Sequence[str]
+Group = str | None | tuple[str | None, ...]
+
+
+def as_list(names: Names | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def _time(seconds: int | None) -> datetime | None:
+    return (
+        None
+        if seconds is None
+        else datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=seconds)
+    )
+
+
+class Counts:
+    """A sketch for each column, group and period: what `--by` and `--every` make, and `--save`
+    stores.
+
+    `by` names what makes a group, and `every` is the length of a period, such as "1d". Groups are
+    text: numbers and times become their spelling. Without `sketch`, small groups are counted
+    exactly.
+    """
+
+    _core: CoreCounts
+
+    def __init__(
+        self,
+        column: Names | None = None,
+        *,
+        by: Names = (),
+        every: str = "",
+        time_zone: str = "",
+        sketch: Sketch | str | None = None,
+        precision: int | None = None,
+        seed: int | None = None,
+        max_memory: int = 0,
+    ) -> None:
+        columns: Sequence[str | None] = as_list(column) or [None]
+        self._core = CoreCounts(
+            columns,
+            as_list(by),
+            every,
+            time_zone,
+            spec_of(sketch, precision, seed),
+            sketch is None,
+            max_memory,
+        )
+
+    @classmethod
+    def _wrap(cls, core: CoreCounts) -> "Counts":
+        counts = object.__new__(cls)
+        counts._core = core
+        return counts
+
+    @classmethod
+    def from_bytes(cls, data: bytes | bytearray | memoryview) -> "Counts":
+        """Read what `to_bytes` gave, or any single sketch."""
+        return cls._wrap(CoreCounts.from_bytes(bytes(memoryview(data))))
+
+    @classmethod
+    def load(cls, path: Path) -> "Counts":
+        """Read any file that `save` or the command's `--save` wrote."""
+        return cls._wrap(CoreCounts.load(path))
+
+    def _position(self, column: str | None) -> int:
+        columns = self._core.shape()[0]
+        if column is None and len(columns) == 1:
+            return 0
+        if column not in columns:
+            raise UsageError(f"column must be one of {columns}, not {column!r}")
+        return columns.index(column)
+
+    def update(
+        self,
+        values: Any,
+        *,
+        by: Any = None,
+        times: Any = None,
+        column: str | None = None,
+        threads: int = 0,
+    ) -> None:
+        """Add rows. `by` is a column of groups, or a mapping from each name to one; `times` are
+        datetimes or epoch seconds.
+        """
+        if isinstance(by, Mapping):
+            groups = [by[name] for name in self._core.shape()[1]]
+        else:
+            groups = [] if by is None else [by]
+        self._core.update(
+            self._position(column),
+            list(pieces(values)),
+            [list(pieces(group)) for group in groups],
+            None if times is None else list(pieces(times)),
+            threads,
+        )
+
+    def results(
+        self,
+        *,
+        window: str = "",
+        top: int = 0,
+        confidence: float = 0.95,
+        estimator: str = "standard",
+        group_size: int = 0,
+    ) -> list[Result]:
+        """The rows that the command prints. With `window`, such as "7d", each covers that long."""
+        rows, warnings = self._core.results(confidence, estimator, group_size, window, top)
+        warn(warnings)
+        return [
+            Result(column, group, _time(start), _time(end), Estimate(*estimate), records, missing)
+            for column, group, start, end, estimate, records, missing in rows
+        ]
+
+    def by_group(self, confidence: float = 0.95) -> dict[Group, Estimate]:
+        """The estimate of each group, which is a tuple if there are several names. For one column
+        without periods.
+        """
+        columns, by, every = self._core.shape()
+        if len(columns) != 1 or every:
+            raise UsageError("there are several columns or periods; use results()")
+        return {
+            row.group[0] if len(by) == 1 else row.group: row.estimate
+            for row in self.results(confidence=confidence)
+        }
+
+    def sketch(self, column: str | None = None) -> Sketch:
+        """The sketch of one column, over all its groups and periods."""
+        return wrap(self._core.sketch(self._position(column)))
+
+    def roll_up(self, *, by: Names = (), every: str = "") -> "Counts":
+        """The same keys under only these group names and this longer period; with neither, the
+        total.
+        """
+        return self._wrap(self._core.roll_up(as_list(by), every))
+
+    def merge(self, other: "Counts") -> None:
+        """Join label by label."""
+        known = self._core.warnings()
+        self._core.merge(other._core)
+        warn(text for text in self._core.warnings() if text not in known)
+
+    def to_bytes(self) -> bytes:
+        """The sketches and their labels. Record counts are not stored."""
+        return self._core.to_bytes()
+
+    def save(self, path: Path) -> None:
+        """Write the file whole or not at all."""
+        self._core.save(path)
+
+    def __or__(self, other: "Counts") -> "Counts":
+        if not isinstance(other, Counts):
+            return NotImplemented
+        _, by, every = self._core.shape()
+        union = self.roll_up(by=by, every=every)
+        union.merge(other)
+        return union
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_bytes() == other.to_bytes() if isinstance(other, Counts) else NotImplemented
+
+    def __getstate__(self) -> bytes:
+        return self.to_bytes()
+
+    def __setstate__(self, state: bytes) -> None:
+        self._core = CoreCounts.from_bytes(state)
+
+    def __repr__(self) -> str:
+        columns, by, every = self._core.shape()
+        return f"<nuniq.Counts columns={columns} by={by} every={every!r}>"

@@ -1,0 +1,181 @@
+"""Counting files: text by the library's own readers, and Parquet through pyarrow."""
+
+import os
+from collections.abc import Sequence
+from typing import Any, overload
+
+from . import _core
+from ._counts import Counts, Group, Names, as_list
+from ._errors import UsageError, warn
+from ._results import Estimate
+from ._sketches import Path, Sketch, spec_of
+
+Paths = Path | Sequence[Path]
+
+
+def _is_parquet(path: Path) -> bool:
+    # A pipe must not be read here: what is taken from it would not be counted.
+    if not os.path.isfile(path) or os.path.getsize(path) < 12:
+        return False
+    with open(path, "rb") as file:
+        head = file.read(4)
+        file.seek(-4, os.SEEK_END)
+        return head == file.read() == b"PAR1"
+
+
+def _parquet_column(batch: Any, name: str) -> Any:
+    """A top-level column or, failing that, a dotted path through structs."""
+    import pyarrow.compute
+
+    if name in batch.schema.names:
+        return batch.column(name)
+    first, *rest = name.split(".")
+    return pyarrow.compute.struct_field(batch.column(first), rest)
+
+
+def _add_parquet(
+    counts: Counts, path: Path, columns: list[str], by: list[str], time: str | None, threads: int
+) -> None:
+    try:
+        import pyarrow.parquet
+    except ImportError as error:
+        raise ImportError("reading Parquet needs pyarrow: pip install pyarrow") from error
+
+    with pyarrow.parquet.ParquetFile(path, pre_buffer=False) as file:
+        needed = list(dict.fromkeys([*columns, *by, *as_list(time)]))
+        known = dict.fromkeys([*file.schema_arrow.names, *(column.path for column in file.schema)])
+        for name in needed:
+            if name not in known:
+                raise UsageError(f"{path}: there is no column {name!r}; it has {', '.join(known)}")
+        for batch in file.iter_batches(batch_size=1 << 19, columns=needed):
+            groups = {name: _parquet_column(batch, name) for name in by}
+            times = None if time is None else _parquet_column(batch, time)
+            for name in columns:
+                counts.update(
+                    _parquet_column(batch, name),
+                    by=groups,
+                    times=times,
+                    column=name,
+                    threads=threads,
+                )
+
+
+def _input_options(options: dict[str, Any]) -> _core.InputOptions:
+    result = _core.InputOptions()
+    for name, value in options.items():
+        if name == "field":
+            name, value = "fields", [value] if isinstance(value, int) else value
+        elif name == "null":
+            name, value = "nulls", as_list(value)
+        elif name == "type" and value in ("text", "number"):
+            name, value = "numbers", value == "number"
+        elif name == "format":
+            value = _core.Format.__members__.get(value, value)
+        try:
+            if value is not None:
+                setattr(result, name, value)
+        except (AttributeError, TypeError):
+            raise TypeError(f"{name}={value!r} is not an option for reading files") from None
+    return result
+
+
+def sketch_file(
+    path: Paths,
+    column: Names | None = None,
+    *,
+    by: Names = (),
+    time: str | None = None,
+    every: str = "",
+    time_zone: str = "",
+    sketch: Sketch | str | None = None,
+    precision: int | None = None,
+    seed: int | None = None,
+    threads: int = 0,
+    max_memory: int = 0,
+    **options: Any,
+) -> Counts:
+    """Count one file or several together, for any columns, groups and periods, as the command does.
+
+    `options` are the command's other input options: `field`, `all_columns`, `tuple`, `raw`,
+    `format`, `delimiter`, `encoding`, `header`, `quotes`, `skip_rows`, `skip_bad`, `max_record`,
+    `trim`, `ignore_case`, `null`, `type` and `time_format`. Parquet files take none of them.
+    """
+    paths = [path] if isinstance(path, str | os.PathLike) else list(path)
+    if not paths:
+        raise UsageError("no file is given")
+    columns, groups = as_list(column), as_list(by)
+    parquet = [_is_parquet(each) for each in paths]
+    if any(parquet):
+        if options or not columns or not all(parquet):
+            raise UsageError(
+                "Parquet files need column=, take no text options, and do not mix with other files"
+            )
+        counts = Counts(
+            columns,
+            by=groups,
+            every=every,
+            time_zone=time_zone,
+            sketch=sketch,
+            precision=precision,
+            seed=seed,
+            max_memory=max_memory,
+        )
+        for each in paths:
+            _add_parquet(counts, each, columns, groups, time, threads)
+        return counts
+
+    reading = _input_options(
+        {
+            "columns": columns,
+            "by": groups,
+            "time": time,
+            "every": every,
+            "time_zone": time_zone,
+            **options,
+        }
+    )
+    core = _core.count_files(
+        paths, reading, spec_of(sketch, precision, seed), sketch is None, threads, max_memory
+    )
+    warn(core.warnings())
+    return Counts._wrap(core)
+
+
+@overload
+def count_file(
+    path: Paths,
+    column: Names | None = None,
+    *,
+    by: None = None,
+    confidence: float = 0.95,
+    **options: Any,
+) -> Estimate: ...
+
+
+@overload
+def count_file(
+    path: Paths, column: Names | None = None, *, by: Names, confidence: float = 0.95, **options: Any
+) -> dict[Group, Estimate]: ...
+
+
+def count_file(
+    path: Paths,
+    column: Names | None = None,
+    *,
+    by: Names | None = None,
+    confidence: float = 0.95,
+    **options: Any,
+) -> Estimate | dict[Group, Estimate]:
+    """The number of distinct lines, or values of a column, in text or Parquet files; with `by`, for
+    each group.
+
+    The other arguments are those of `sketch_file`, which also gives several columns and periods.
+    """
+    if (
+        options.get("time")
+        or options.get("all_columns")
+        or (len(as_list(column)) > 1 and not options.get("tuple"))
+    ):
+        raise UsageError("count_file has one column and no periods; use sketch_file(...).results()")
+    estimates = sketch_file(path, column, by=by or (), **options).by_group(confidence)
+    return estimates if by else estimates[()]

@@ -1,0 +1,178 @@
+"""From whatever holds values to pieces that the library can read.
+
+No optional package is imported here: an object of one's can exist only once it has been.
+"""
+
+import itertools
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, timedelta, timezone
+from typing import Any
+
+from . import _core
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+# Objects, and arrays that must be converted, go this many at a time.
+_STEP = 1 << 16
+# Pieces of a stream are gathered until there is enough work for all cores.
+_ENOUGH = 1 << 21
+
+
+def _refuse(name: object) -> TypeError:
+    return TypeError(
+        f"there is no rule for counting the type {name}; convert it to text or numbers"
+    )
+
+
+def _in_usual_unit(times: Any) -> tuple[Any, int]:
+    """NumPy times in a unit from seconds to nanoseconds, and how many of that make a second."""
+    unit = sys.modules["numpy"].datetime_data(times.dtype)[0]
+    if unit not in _TICKS_PER_SECOND:
+        unit = "ns" if unit in ("ps", "fs", "as") else "s"
+    return times.astype(f"=M8[{unit}]", copy=False), _TICKS_PER_SECOND[unit]
+
+
+def plain(value: Any) -> Any:
+    """An object of an unusual type as a usual one; a time as [seconds, nanoseconds]."""
+    kind = type(value)
+    if kind.__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return None
+    if isinstance(value, datetime):
+        nanoseconds = getattr(value, "nanosecond", 0)
+        offset = value.utcoffset() or timedelta()
+        since = datetime.combine(value.date(), value.time(), timezone.utc) - _EPOCH - offset
+        return [since.days * 86400 + since.seconds, since.microseconds * 1000 + nanoseconds]
+    if isinstance(value, date):
+        return [(value - _EPOCH.date()).days * 86400, 0]
+    if isinstance(value, bytearray):
+        return bytes(value)
+    numpy = sys.modules.get("numpy")
+    if numpy and isinstance(value, numpy.generic):
+        if value.dtype.kind in "biuf":
+            return float(value) if value.dtype.kind == "f" else int(value)
+        if value.dtype.kind == "M":
+            time, ticks = _in_usual_unit(value)
+            seconds, rest = divmod(int(time.astype("i8")), ticks)
+            return None if numpy.isnat(value) else [seconds, rest * (10**9 // ticks)]
+    raise _refuse(kind.__name__)
+
+
+def _from_objects(values: Iterable[Any]) -> Iterator[_core.Values]:
+    iterator = iter(values)
+    while step := list(itertools.islice(iterator, _STEP)):
+        yield _core.object_values(step, plain)
+
+
+def _from_numpy(array: Any) -> Iterator[_core.Values]:
+    numpy = sys.modules["numpy"]
+    dtype = array.dtype
+    if dtype.kind not in "biufMOUST":
+        raise _refuse(dtype)
+    masked = hasattr(array, "mask")
+    data = numpy.asarray(array).reshape(-1)
+    mask = (
+        numpy.ascontiguousarray(numpy.broadcast_to(array.mask, array.shape)).reshape(-1)
+        if masked
+        else None
+    )
+    if (
+        dtype.kind in "biuf"
+        and dtype.isnative
+        and dtype.itemsize <= 8
+        and data.strides[0] % dtype.itemsize == 0
+    ):
+        yield _core.numpy_values(data, mask, 0)
+        return
+    for first in range(0, len(data), _STEP):
+        part = data[first : first + _STEP]
+        hidden = None if mask is None else mask[first : first + _STEP]
+        if dtype.kind in "biuf":
+            yield _core.numpy_values(
+                part.astype(f"={dtype.kind}{min(dtype.itemsize, 8)}"), hidden, 0
+            )
+        elif dtype.kind == "M":
+            part, ticks = _in_usual_unit(numpy.ascontiguousarray(part))
+            hidden = numpy.isnat(part) if hidden is None else numpy.isnat(part) | hidden
+            yield _core.numpy_values(part.view("i8"), hidden, ticks)
+        else:
+            objects = part if hidden is None else numpy.where(hidden, None, part.astype(object))
+            yield _core.object_values(objects.tolist(), plain)
+
+
+def _from_pandas(values: Any) -> Iterator[_core.Values]:
+    """Without pyarrow, unless the values are Arrow's already."""
+    import numpy.ma
+
+    pandas = sys.modules["pandas"]
+    if isinstance(values, pandas.DataFrame):
+        if values.shape[1] != 1:
+            raise TypeError(f"this DataFrame has {values.shape[1]} columns; select one")
+        values = values.iloc[:, 0]
+    dtype = values.dtype
+    if isinstance(dtype, numpy.dtype):
+        array = numpy.asarray(values)
+        return _from_numpy(
+            numpy.ma.array(array, mask=pandas.isna(array)) if dtype.kind == "O" else array
+        )
+    array = getattr(values, "array", values)
+    if isinstance(array, pandas.arrays.ArrowExtensionArray):
+        return _from_arrow(array.__arrow_array__())
+    if isinstance(dtype, pandas.CategoricalDtype):
+        names = array.categories
+        if len(names) == 0:
+            return _from_objects(itertools.repeat(None, len(array)))
+        if isinstance(names.dtype, numpy.dtype) and names.dtype.kind in "biuf":
+            return _from_numpy(numpy.ma.array(names.to_numpy()[array.codes], mask=array.isna()))
+        return _from_pandas(names.array.take(array.codes, allow_fill=True))
+    if isinstance(dtype, pandas.DatetimeTZDtype):
+        return _from_numpy(array.tz_convert(None).to_numpy())
+    if dtype.kind in "biufM" and hasattr(dtype, "numpy_dtype"):
+        filled = array.to_numpy(dtype=dtype.numpy_dtype, na_value=dtype.numpy_dtype.type(0))
+        return _from_numpy(numpy.ma.array(filled, mask=array.isna()))
+    return _from_numpy(numpy.ma.array(numpy.asarray(array), mask=numpy.asarray(array.isna())))
+
+
+def _from_arrow(source: object) -> Iterator[_core.Values]:
+    is_table = hasattr(source, "schema") or hasattr(source, "columns")
+    return iter(_core.ArrowReader(source, is_table).next, None)
+
+
+def pieces(values: Any) -> Iterator[_core.Values]:
+    """The values in order."""
+    if isinstance(values, str | bytes | bytearray):
+        raise TypeError(f"a {type(values).__name__} is one value; use add(), or put it in a list")
+    numpy = sys.modules.get("numpy")
+    if numpy and isinstance(values, numpy.ndarray):
+        return _from_numpy(values)
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(
+        values,
+        pandas.Series | pandas.Index | pandas.DataFrame | pandas.api.extensions.ExtensionArray,
+    ):
+        return _from_pandas(values)
+    # Polars exports the addresses of objects as if they were the values.
+    if (
+        type(values).__module__.startswith("polars")
+        and str(getattr(values, "dtype", "")) == "Object"
+    ):
+        return _from_objects(values)
+    if hasattr(values, "__arrow_c_array__") or hasattr(values, "__arrow_c_stream__"):
+        return _from_arrow(values)
+    return _from_objects(values)
+
+
+def feed(consumer: "_core._Consumer", values: Any, threads: int) -> None:
+    """Add the values, holding no more of a stream than it takes to keep the cores busy."""
+    held: list[_core.Values] = []
+    size = 0
+    # Objects are added as they come: converting them is the slow step, and takes one core.
+    enough = _ENOUGH if hasattr(values, "__arrow_c_stream__") or hasattr(values, "dtype") else 1
+    for piece in pieces(values):
+        held.append(piece)
+        size += len(piece)
+        if size >= enough:
+            consumer.update(held, threads)
+            held, size = [], 0
+    consumer.update(held, threads)
