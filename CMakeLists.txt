@@ -12,7 +12,6 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 option(NUNIQ_CORE_ONLY "Build only nuniq::core, which needs just Highway and xxHash" OFF)
 option(NUNIQ_PYTHON "Build the Python module" OFF)
-option(NUNIQ_FUZZ "Link the fuzz targets with libFuzzer; needs Clang" OFF)
 option(NUNIQ_WERROR "Treat compiler warnings as errors" OFF)
 
 # The settings of every target of this project. None of them reaches a program that links it.
@@ -24,9 +23,9 @@ function(nuniq_defaults target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
                          $<$<BOOL:${NUNIQ_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-    # GCC 12 gives these three warnings falsely, inside its own standard library.
+    # GCC 12 gives these warnings falsely, inside its own standard library.
     target_compile_options(${target} PRIVATE -fno-semantic-interposition -Wno-restrict
-                           -Wno-stringop-overflow -Wno-maybe-uninitialized)
+                           -Wno-array-bounds -Wno-stringop-overflow -Wno-maybe-uninitialized)
   endif()
 endfunction()
 

@@ -7,3 +7,12 @@ target_link_libraries(nuniq_bench PRIVATE nuniq::nuniq benchmark::benchmark)
 
 add_executable(nuniq_workloads workloads/workloads.cpp)
 nuniq_defaults(nuniq_workloads)
+
+find_package(TBB REQUIRED)
+add_executable(nuniq_study accuracy/study.cpp)
+nuniq_defaults(nuniq_study)
+target_link_libraries(nuniq_study PRIVATE nuniq::nuniq TBB::tbb)
+
+add_executable(nuniq_read speed/read.cpp)
+nuniq_defaults(nuniq_read)
+target_link_libraries(nuniq_read PRIVATE TBB::tbb)

@@ -38,7 +38,9 @@ def main() -> None:
     if unicodedata.unidata_version != VERSION:
         sys.exit(f"this Python has Unicode {unicodedata.unidata_version}, not {VERSION}")
     print(f"// Simple case folding of Unicode {VERSION}, written by tools/make_case_folding.py.")
-    entries = [f"{{{first:#x}, {last:#x}, {step}, {shift}}}," for first, last, step, shift in runs()]
+    entries = [
+        f"{{{first:#x}, {last:#x}, {step}, {shift}}}," for first, last, step, shift in runs()
+    ]
     for start in range(0, len(entries), 3):
         print(" ".join(entries[start : start + 3]))
 

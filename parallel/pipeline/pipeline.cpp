@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "parallel/shard/handover.hpp"
 
 namespace nuniq {
 namespace {
@@ -39,27 +40,45 @@ bool Pipeline::pump(Deadline deadline, Workers& workers, size_t chunks_in_flight
       commit(chunk);
     }
   } else {
-    constexpr auto kInOrder = tbb::filter_mode::serial_in_order;
-    constexpr auto kParallel = tbb::filter_mode::parallel;
-    const auto first = [&](tbb::flow_control& flow) {
-      Chunk* chunk = claim(deadline);
-      if (chunk == nullptr) flow.stop();
-      return chunk;
-    };
-    const auto stage = [this](tbb::filter_mode mode, auto step) {
-      return tbb::make_filter<Chunk*, Chunk*>(
-          mode, [this, step](Chunk* chunk) { return (this->*step)(*chunk), chunk; });
-    };
-    workers.run([&] {
-      tbb::parallel_pipeline(
-          chunks_in_flight,
-          tbb::make_filter<void, Chunk*>(kInOrder, first) & stage(kParallel, &Pipeline::fetch) &
-              stage(kInOrder, &Pipeline::stitch) & stage(kParallel, &Pipeline::parse) &
-              tbb::make_filter<Chunk*, void>(kInOrder, [this](Chunk* chunk) { commit(chunk); }));
-    });
+    workers.run([&] { run_stages(deadline, chunks_in_flight); });
   }
   if (error_) std::rethrow_exception(error_);
   return claimed_last_;
+}
+
+void Pipeline::run_stages(Deadline deadline, size_t chunks_in_flight) {
+  constexpr auto kInOrder = tbb::filter_mode::serial_in_order;
+  constexpr auto kParallel = tbb::filter_mode::parallel;
+  const auto first =
+      tbb::make_filter<void, Chunk*>(kInOrder, [this, deadline](tbb::flow_control& flow) {
+        const Handover handover(Handover::task);
+        const Turn turn(&claimed_last_);
+        Chunk* chunk = claim(deadline);
+        if (chunk == nullptr) flow.stop();
+        const Turn passed_on(chunk == nullptr ? static_cast<void*>(&claimed_last_) : chunk);
+        return chunk;
+      });
+  // `state` is what the calls of a serial stage share.
+  const auto stage = [this](tbb::filter_mode mode, void* state, auto step) {
+    return tbb::make_filter<Chunk*, Chunk*>(mode, [this, state, step](Chunk* chunk) {
+      const Handover handover(Handover::task);
+      const Turn own(chunk);
+      const Turn turn(state == nullptr ? chunk : state);
+      (this->*step)(*chunk);
+      return chunk;
+    });
+  };
+  const auto last = tbb::make_filter<Chunk*, void>(kInOrder, [this](Chunk* chunk) {
+    const Handover handover(Handover::task);
+    const Turn own(chunk);
+    const Turn turn(&total_);
+    commit(chunk);
+  });
+  const auto all = first & stage(kParallel, nullptr, &Pipeline::fetch) &
+                   stage(kInOrder, &carry_, &Pipeline::stitch) &
+                   stage(kParallel, nullptr, &Pipeline::parse) & last;
+  const Handover handover(Handover::caller);
+  tbb::parallel_pipeline(chunks_in_flight, all);
 }
 
 Chunk* Pipeline::claim(Deadline deadline) {

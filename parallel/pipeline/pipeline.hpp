@@ -29,6 +29,7 @@ class Pipeline {
   const records::Report& report() const { return total_; }
 
  private:
+  void run_stages(Deadline deadline, size_t chunks_in_flight);
   Chunk* claim(Deadline deadline);
   void fetch(Chunk& chunk) const;
   void stitch(Chunk& chunk);

@@ -14,6 +14,7 @@
 
 #include "core/table/system_limits.hpp"
 #include "core/text.hpp"
+#include "parallel/shard/handover.hpp"
 
 namespace nuniq {
 namespace {
@@ -70,13 +71,26 @@ void Workers::run(const std::function<void()>& job) {
   }
   // While this thread waits, it must not take up tasks of the host's, which may need locks it
   // holds.
-  const auto isolated = [&] { tbb::this_task_arena::isolate(job); };
+  const auto isolated = [&] {
+    const Handover handover(Handover::task);
+    tbb::this_task_arena::isolate(job);
+  };
+  const Handover handover(Handover::caller);
   arena_->own ? arena_->own->execute(isolated) : isolated();
 }
 
 void Workers::for_each(size_t size, const std::function<void(size_t)>& job) {
-  if (count_ > 1 && size > 1) return run([&] { tbb::parallel_for(size_t{0}, size, job); });
-  for (size_t i = 0; i < size; ++i) job(i);
+  if (count_ == 1 || size <= 1) {
+    for (size_t i = 0; i < size; ++i) job(i);
+    return;
+  }
+  run([&] {
+    const Handover handover(Handover::caller);
+    tbb::parallel_for(size_t{0}, size, [&](size_t i) {
+      const Handover own(Handover::task);
+      job(i);
+    });
+  });
 }
 
 }  // namespace nuniq

@@ -27,6 +27,12 @@ std::vector<uint64_t> hashes_of_all_ranks(int precision) {
   return hashes;
 }
 
+TEST_CASE("the strongest target is the one in use, and the one that an emulator should give",
+          "[simd]") {
+  CHECK(simd_target() == simd_targets().back());
+  if (const char* expected = std::getenv("NUNIQ_EXPECT_TARGET")) CHECK(simd_target() == expected);
+}
+
 TEST_CASE("updates have the right index and rank, above any floor", "[simd]") {
   on_every_target([] {
     for (const int precision : {4, 11, 16, 26}) {

@@ -1,0 +1,110 @@
+"""Counting from Python: arrays in memory, Dask and Spark."""
+
+import os
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import nuniq
+
+from bench.performance.timing import Contender, call
+
+# The work's name, its true count, and who does it.
+Race = tuple[str, float, dict[str, Contender]]
+
+
+def _array_race(name: str, array: Any, truth: float, bare: Any) -> Race:
+    import duckdb
+    import polars
+    import pyarrow
+
+    series = polars.Series(array)
+    connection = duckdb.connect()
+    connection.register("data", pyarrow.table({"v": array}))
+    return (
+        name,
+        truth,
+        {
+            "nuniq": call(lambda: nuniq.count(array).value),
+            "Polars": call(series.approx_n_unique),
+            "DuckDB": call(
+                lambda: connection.sql("select approx_count_distinct(v) from data").fetchone()[0]
+            ),
+            "bare read": call(lambda: truth + 0 * int(bare.max())),
+        },
+    )
+
+
+def array_races() -> Iterator[Race]:
+    import numpy
+    import pyarrow
+
+    numbers = numpy.random.default_rng(1).integers(0, 30_000_000, 100_000_000)
+    yield _array_race(
+        "100 million int64",
+        pyarrow.array(numbers),
+        numpy.count_nonzero(numpy.bincount(numbers)),
+        numbers,
+    )
+    some = numbers[:20_000_000]
+    strings = pyarrow.array(some * 7919).cast(pyarrow.string())
+    text = numpy.frombuffer(strings.buffers()[2], "u1")
+    yield _array_race(
+        "20 million strings", strings, numpy.count_nonzero(numpy.bincount(some)), text
+    )
+
+
+def _value(estimate: object) -> float:
+    assert isinstance(estimate, nuniq.Estimate)
+    return estimate.value
+
+
+def cluster_races() -> Iterator[Race]:
+    import dask.array
+    import distributed
+    from nuniq import dask as on_dask
+    from nuniq import spark as on_spark
+    from pyspark.sql import SparkSession, functions
+
+    rows, distinct = 50_000_000, 10_000_000
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with distributed.Client(threads_per_worker=1, **local):
+        series = (
+            (dask.array.arange(rows, chunks=rows // 16) % distinct).to_dask_dataframe().persist()
+        )
+        distributed.wait(series)
+        yield (
+            "Dask, 50 million int64",
+            distinct,
+            {
+                "nuniq": call(lambda: _value(on_dask.count(series))),
+                "nunique_approx": call(lambda: series.nunique_approx().compute()),
+            },
+        )
+
+    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
+    with (
+        SparkSession.builder.master("local[*]")
+        .config("spark.ui.enabled", "false")
+        .getOrCreate() as spark
+    ):
+        frame = spark.range(rows).select((functions.col("id") % distinct).alias("v"))
+        yield (
+            "Spark, 50 million int64",
+            distinct,
+            {
+                "nuniq": call(lambda: _value(on_spark.count(frame, "v"))),
+                "approx_count_distinct": call(
+                    lambda: frame.agg(functions.approx_count_distinct("v")).first()[0]
+                ),
+                "hll_sketch_agg, lgK 16": call(
+                    lambda: frame.agg(
+                        functions.hll_sketch_estimate(functions.hll_sketch_agg("v", 16))
+                    ).first()[0]
+                ),
+            },
+        )

@@ -1,0 +1,286 @@
+"""Time nuniq beside its peers, and write the tables and chart of docs/performance.md."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from bench.pages import ROOT, panels, save, write_block, write_table
+from bench.performance import in_memory
+from bench.performance.shapes import shapes
+from bench.performance.timing import Contender, Runs, call, command, race, self_timed
+
+PAGE = "performance.md"
+HERE = Path(__file__).parent
+HASH4J = "0.26.0"
+LIMITS = ("bare read", "wc -l")
+SECTIONS = ("peers", "features", "targets", "shapes", "memory", "python")
+
+
+def sum_of_groups(table: str) -> float:
+    return sum(float(line.split("\t")[1]) for line in table.splitlines()[1:])
+
+
+class Bench:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.build: Path = arguments.build.resolve()
+        self.folder: Path = arguments.folder.resolve()
+        self.rounds: int = arguments.rounds
+        self.patience: float = arguments.patience
+        self.threads = len(os.sched_getaffinity(0))
+        self.nuniq = self.build / "nuniq"
+        self.folder.mkdir(parents=True, exist_ok=True)
+        os.chdir(self.folder)
+        if not Path("events.jsonl.truth").exists():
+            subprocess.run([self.build / "bench/nuniq_workloads", ".", "1000"], check=True)
+
+    def race(self, contenders: Mapping[str, Contender]) -> dict[str, Runs]:
+        return race(contenders, self.rounds, self.patience)
+
+    def ratio(self, ours: str, other: str) -> tuple[str, str, str]:
+        """Two commands' times, and the first over the second."""
+        pair = {"ours": ours, "other": other}
+        times = self.race(
+            {name: command(line.replace("nuniq ", f"{self.nuniq} ")) for name, line in pair.items()}
+        )
+        return (
+            str(times["ours"]),
+            str(times["other"]),
+            f"{times['ours'].seconds / times['other'].seconds:.2f}",
+        )
+
+    def hash4j(self, file: str) -> Contender:
+        jar = f"hash4j-{HASH4J}.jar"
+        if not Path(jar).exists():
+            subprocess.run(
+                [
+                    "mvn",
+                    "-q",
+                    "dependency:copy",
+                    f"-Dartifact=com.dynatrace.hash4j:hash4j:{HASH4J}",
+                    "-DoutputDirectory=.",
+                ],
+                check=True,
+            )
+        subprocess.run(["javac", "-cp", jar, "-d", ".", HERE / "Hash4jLines.java"], check=True)
+        return self_timed(f"java -cp {jar}:. Hash4jLines {file} {self.threads}")
+
+    def contenders(self, file: str, work: str) -> dict[str, Contender]:
+        lines = file.endswith(".txt")
+        options = ("" if lines else "-c user ") + {
+            "count": "",
+            "exact": "--exact",
+            "by": "--by url",
+        }[work]
+        found = {
+            "bare read": command(f"{self.build}/bench/nuniq_read {file}"),
+            "wc -l": command(f"wc -l {file}"),
+            "nuniq": command(
+                f"{self.nuniq} {options} {file}", sum_of_groups if work == "by" else float
+            ),
+        }
+        peers = ["DuckDB", "ClickHouse", "Polars"]
+        if lines and work == "count":
+            found["hash4j"] = self.hash4j(file)
+            peers += ["datasketches"] if file == "urls.txt" else []
+        if work == "exact":
+            found["sort -u"] = command(f"LC_ALL=C sort -u -S 4G {file} | wc -l", float)
+        return found | {
+            peer: self_timed(
+                f"{sys.executable} {HERE}/peers.py {peer} {file} {work} {self.threads}"
+            )
+            for peer in peers
+        }
+
+    def peers(self) -> None:
+        counted = [
+            (file, "count")
+            for file in (
+                "names.txt",
+                "uuids.txt",
+                "urls.txt",
+                "few.txt",
+                "events.csv",
+                "events.jsonl",
+            )
+        ]
+        summary, results = [], {}
+        details: list[list[str]] = []
+        for file, work in [*counted, ("events.csv", "by"), ("names.txt", "exact")]:
+            name = file + {"count": "", "exact": ", exact", "by": ", by url"}[work]
+            truth = json.loads(Path(f"{file}.truth").read_text())["distinct"]
+            if work == "by":
+                truth = int(
+                    subprocess.check_output(
+                        [self.nuniq, "--exact", "--tuple", "-c", "user", "-c", "url", file]
+                    )
+                )
+            times = results[name] = self.race(self.contenders(file, work))
+            ours = times["nuniq"].seconds
+            best, peer = min(
+                (runs.seconds, peer)
+                for peer, runs in times.items()
+                if peer not in (*LIMITS, "nuniq")
+            )
+            summary.append(
+                [
+                    name,
+                    str(times["nuniq"]),
+                    f"{ours / times['wc -l'].seconds:.2f}",
+                    peer,
+                    f"{best / ours:.1f}",
+                ]
+            )
+            details += detail_rows(name, truth, times)
+        write_table(
+            PAGE,
+            "summary",
+            ["1 GB", "nuniq, seconds", "÷ `wc -l`", "Fastest peer", "Peer ÷ nuniq"],
+            summary,
+        )
+        write_table(PAGE, "peers", ["Work", "Tool", "Seconds", "Error", "Peak MB"], details)
+        draw(results)
+
+    def features(self) -> None:
+        if not Path("urls.txt.gz").exists():
+            subprocess.run("gzip -1 -k urls.txt", shell=True, check=True)
+        Path("ten.txt").write_text("".join(f"{i}\n" for i in range(10)))
+        subprocess.run("head -c 100000000 names.txt > tenth.txt", shell=True, check=True)
+        column = "nuniq -c user events.csv"
+        pairs = [
+            ("nuniq -j 1 names.txt", "nuniq names.txt"),
+            ("nuniq names.txt", "nuniq tenth.txt"),
+            ("cat names.txt | nuniq -", "cat names.txt | wc -l"),
+            ("nuniq urls.txt.gz", "zcat urls.txt.gz > /dev/null"),
+            (column, "nuniq -c user -d , --skip-rows 0 --encoding utf-8 events.csv"),
+            ("nuniq -c user --by url events.csv", column),
+            ("nuniq -c user --time time --every 1h events.csv", column),
+            *(
+                (f"nuniq --sketch {kind} names.txt", "nuniq --sketch hll names.txt")
+                for kind in ("ull", "pcsa")
+            ),
+            *((f"nuniq moments -k {k} names.txt", "nuniq names.txt") for k in (2, 3)),
+        ]
+        rows = [[f"`{ours}`", f"`{other}`", *self.ratio(ours, other)] for ours, other in pairs]
+        write_table(PAGE, "features", ["A", "B", "A, seconds", "B, seconds", "A ÷ B"], rows)
+        start = race(
+            {"": call(lambda: float(subprocess.check_output([self.nuniq, "ten.txt"])))}, 200, 10
+        )[""]
+        write_block(
+            PAGE,
+            "start",
+            f"A file of ten lines takes {1000 * start.seconds:.1f} ms from start to finish.",
+        )
+
+    def targets(self) -> None:
+        names = (
+            subprocess.check_output([self.nuniq, "--version"], text=True)
+            .split("available:")[1]
+            .split()
+        )
+        works = ["names.txt", "urls.txt", "few.txt", "-c user events.csv", "-c user events.jsonl"]
+        times = [
+            race(
+                {name: command(f"NUNIQ_SIMD={name} {self.nuniq} {work}") for name in names},
+                3,
+                self.patience,
+            )
+            for work in works
+        ]
+        rows = [[name, *(f"{each[name].seconds:.2f}" for each in times)] for name in names]
+        write_table(PAGE, "targets", ["Seconds", *(work.split()[-1] for work in works)], rows)
+
+    def shapes(self) -> None:
+        rows = [
+            [name, *self.ratio(f"nuniq {options} {files}", f"wc -l {files}")]
+            for name, options, files in shapes(self.folder)
+        ]
+        write_table(PAGE, "shapes", ["Input", "nuniq, seconds", "`wc -l`, seconds", "Ratio"], rows)
+
+    def memory(self) -> None:
+        flags = [
+            "filter=^(words_(bare|scalar)|words<(Hll|Ull|Pcsa)|strings|lanes)",
+            "format=json",
+            "min_time=0.05",
+            "repetitions=5",
+            "enable_random_interleaving=true",
+        ]
+        output = subprocess.check_output(
+            [self.build / "bench/nuniq_bench", *(f"--benchmark_{flag}" for flag in flags)]
+        )
+        table: dict[str, dict[str, str]] = {}
+        for run in json.loads(output)["benchmarks"]:
+            if run.get("aggregate_name") == "median":
+                distinct = re.search(r"distinct:(\d+)", run["name"])
+                name = re.sub(r"/(distinct:\d+|real_time_median)", "", run["name"])
+                table.setdefault(name, {})[distinct[1] if distinct else str(2**40)] = (
+                    f"{run['per_key'] * 1e9:.3g}"
+                )
+        rows = [
+            [f"`{name}`", *(times.get(str(count), "") for count in (2**40, 50_000, 5000))]
+            for name, times in sorted(table.items())
+        ]
+        write_table(
+            PAGE,
+            "memory",
+            ["Nanoseconds a key", "All distinct", "50,000 distinct", "5,000 distinct"],
+            rows,
+        )
+
+    def python(self) -> None:
+        rows = []
+        for races in (in_memory.array_races(), in_memory.cluster_races()):
+            for name, truth, contenders in races:
+                rows += [row[:-1] for row in detail_rows(name, truth, self.race(contenders))]
+        write_table(PAGE, "python", ["Work", "Tool", "Seconds", "Error"], rows)
+
+
+def detail_rows(work: str, truth: float, times: Mapping[str, Runs]) -> Iterable[list[str]]:
+    for tool, runs in times.items():
+        last = runs.runs[-1]
+        error = "" if last.answer is None or tool in LIMITS else f"{last.answer / truth - 1:+.2%}"
+        yield [
+            work if tool == next(iter(times)) else "",
+            tool,
+            str(runs),
+            error,
+            f"{last.megabytes or 0:,.0f}",
+        ]
+
+
+def draw(results: Mapping[str, Mapping[str, Runs]]) -> None:
+    figure, axes = panels(2, 4, 2.6)
+    for each, (name, times) in zip(axes, results.items(), strict=True):
+        colours = [
+            "tab:red" if tool == "nuniq" else "silver" if tool in LIMITS else "tab:blue"
+            for tool in times
+        ]
+        bars = each.barh(list(times), [runs.seconds for runs in times.values()], color=colours)
+        each.bar_label(bars, fmt=" %.2f", fontsize=8)
+        each.margins(x=0.25)
+        each.invert_yaxis()
+        each.set(title=name, xlabel="seconds")
+    save(figure, "speed")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default all")
+    parser.add_argument("--build", type=Path, default=ROOT / "build")
+    parser.add_argument("--folder", type=Path, default=ROOT / "build/workloads", help="takes 9 GB")
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--patience", type=float, default=5, help="seconds for one contender")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"unknown sections: {', '.join(unknown)}")
+    bench = Bench(arguments)
+    for section in arguments.sections or SECTIONS:
+        getattr(bench, section)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+// Tells the thread sanitizer of the order that oneTBB guarantees. The system's oneTBB is not built
+// with the sanitizer, which therefore cannot see it. In other builds this is nothing.
+#pragma once
+
+#if defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define NUNIQ_THREAD_SANITIZER
+#endif
+#endif
+#if defined(NUNIQ_THREAD_SANITIZER) || defined(__SANITIZE_THREAD__)
+#include <sanitizer/tsan_interface.h>
+#else
+#define __tsan_acquire(thing) static_cast<void>(thing)
+#define __tsan_release(thing) static_cast<void>(thing)
+#endif
+
+namespace nuniq {
+
+/// While it lives, this thread has a thing that oneTBB gives to one thread at a time: a chunk, or
+/// the turn of a serial stage.
+class Turn {
+ public:
+  explicit Turn(void* thing) : thing_(thing) { __tsan_acquire(thing_); }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+  ~Turn() { __tsan_release(thing_); }
+
+ private:
+  void* thing_;
+};
+
+/// A task begins after its algorithm is called, and ends before that returns. Tasks are not ordered
+/// among themselves, so races between them are still found.
+class Handover {
+ public:
+  enum Role { caller, task };
+
+  explicit Handover(Role role) : role_(role) {
+    role == caller ? __tsan_release(&start) : __tsan_acquire(&start);
+  }
+  Handover(const Handover&) = delete;
+  Handover& operator=(const Handover&) = delete;
+  ~Handover() { role_ == caller ? __tsan_acquire(&end) : __tsan_release(&end); }
+
+ private:
+  static inline int start = 0;
+  static inline int end = 0;
+  Role role_;
+};
+
+}  // namespace nuniq

@@ -1,0 +1,38 @@
+"""Every `console` and `pycon` example of the docs runs, and gives what it shows."""
+
+import doctest
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def pages_with(mark):
+    return pytest.mark.parametrize("page", [page for page in PAGES if mark in page.read_text()], ids=lambda page: page.name)
+
+
+@pages_with("```console")
+def test_commands(cli, page):
+    environment = os.environ | {"PATH": f"{cli.path.parent}:{os.environ['PATH']}"}
+    for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL):
+        for command, shown in re.findall(r"^\$ (.*\n(?:> .*\n)*)((?:[^$].*\n)*)", block, re.MULTILINE):
+            done = subprocess.run(["bash", "-eo", "pipefail", "-c", command.replace("\n> ", "\n")], cwd=cli.folder, env=environment, capture_output=True, text=True)
+            assert (done.returncode, done.stderr, done.stdout.split()) == (0, "", shown.split()), command
+
+
+@pages_with("```pycon")
+def test_python(page):
+    pytest.importorskip("nuniq")
+    outcome = doctest.testfile(str(page), module_relative=False)
+    assert outcome.failed == 0 < outcome.attempted
+
+
+@pages_with("](")
+def test_links(page):
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+        assert (page.parent / target).exists(), target

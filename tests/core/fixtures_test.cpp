@@ -1,0 +1,52 @@
+// What has been stored must open for ever, and the same keys must give the same bytes for ever. A
+// change that fails here needs a new format version; the fixtures are only ever added to.
+
+#include "tests/support/fixtures.hpp"
+#include "bench/accuracy/trials.hpp"
+#include "simd/hash.hpp"
+#include "tests/support/samples.hpp"
+
+namespace nuniq::test {
+namespace {
+
+TEST_CASE("stored sketches of every kind open, with their results", "[fixtures]") {
+  const auto samples = sample_sketches();
+  std::ifstream expected(NUNIQ_TESTS "/fixtures/expected.tsv");
+  size_t seen = 0;
+  std::string name;
+  for (Estimate wanted; expected >> name >> wanted.value >> wanted.lower >> wanted.upper; ++seen) {
+    INFO(name);
+    const Bytes stored = read_bytes(NUNIQ_TESTS "/fixtures/" + name + ".sketch");
+    const Estimate estimate = from_bytes(stored).estimate();
+    CHECK(estimate.saturated == (wanted.value < 0));
+    if (!estimate.saturated)
+      CHECK((near(estimate.value, wanted.value, 1e-9) && estimate.lower == wanted.lower &&
+             estimate.upper == wanted.upper));
+    CHECK((samples.at(name).to_bytes() == stored));
+  }
+  CHECK(seen == samples.size());
+}
+
+TEST_CASE("many seeded states have their fingerprint", "[fixtures]") {
+  on_every_target([] {
+    uint64_t fingerprint = 0;
+    for (uint64_t trial = 0; trial < 40; ++trial) {
+      const auto names = random_names(trial * trial, trial);
+      std::vector<SketchSpec> specs = distinct_specs(4 + static_cast<int>(trial % 8));
+      specs.push_back({.kind = Kind::f2, .precision = 5, .seed = 1});
+      for (SketchSpec& spec : specs) {
+        spec.seed *= bench::seed_of(trial);
+        AnySketch sketch(spec);
+        sketch.add(names);
+        bench::add_range(sketch, trial, 50 * trial);
+        const Bytes bytes = sketch.to_bytes();
+        fingerprint = simd::hash_bytes({reinterpret_cast<const char*>(bytes.data()), bytes.size()},
+                                       fingerprint);
+      }
+    }
+    CHECK(fingerprint == 0U);
+  });
+}
+
+}  // namespace
+}  // namespace nuniq::test

@@ -1,0 +1,175 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "core/records/calendar.hpp"
+#include "core/records/time_parser.hpp"
+#include "core/store/bitmap_coder.hpp"
+#include "core/store/file.hpp"
+#include "tests/support/csv_check.hpp"
+#include "tests/support/samples.hpp"
+
+namespace nuniq::test {
+namespace {
+
+void require(bool holds, std::string_view what) {
+  if (holds) return;
+  std::cerr << "failed: " << what << '\n';
+  std::abort();
+}
+
+ByteView bytes_of(std::string_view text) {
+  return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
+}
+
+uint8_t take_byte(std::string_view& input) {
+  if (input.empty()) return 0;
+  const auto byte = static_cast<uint8_t>(input.front());
+  input.remove_prefix(1);
+  return byte;
+}
+
+/// The file lasts until the next call.
+std::filesystem::path file_with(std::string_view text) {
+  static const Descriptor kFile(memfd_create("input", 0));
+  require(ftruncate(kFile.get(), 0) == 0 &&
+              pwrite(kFile.get(), text.data(), text.size(), 0) == static_cast<ssize_t>(text.size()),
+          "writing the input");
+  return "/proc/self/fd/" + std::to_string(kFile.get());
+}
+
+/// The bytes of the result, or the error.
+std::string outcome_of(std::string_view text, const InputOptions& input, size_t chunk_bytes) {
+  try {
+    const Bytes bytes =
+        count_files({file_with(text)}, {.input = input,
+                                        .sketch = {.precision = 4},
+                                        .run = {.threads = 1, .chunk_bytes = chunk_bytes}})
+            .to_bytes();
+    return {bytes.begin(), bytes.end()};
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+void check_estimate(const Estimate& estimate) {
+  require(
+      0 <= estimate.lower && estimate.lower <= estimate.value && estimate.value <= estimate.upper,
+      "the interval holds the estimate");
+}
+
+void own_format(std::string_view input) try {
+  const Bytes bytes = with_checksum_repaired(bytes_of(input));
+  if (!detail::has_magic(bytes)) return;
+  const Counts counts = Counts::from_bytes(bytes, size_t{64} << 20);
+  require(counts.to_bytes() == bytes, "a file has one spelling");
+  for (const Result& result : counts.roll_up(counts.shape().by).results())
+    check_estimate(result.estimate);
+} catch (const Error&) {
+  return;
+}
+
+void entropy_decoder(std::string_view input) try {
+  std::vector<uint64_t> bitmaps(size_t{16} << take_byte(input) % 4);
+  std::memcpy(bitmaps.data(), input.data(), std::min(input.size(), 8 * bitmaps.size()));
+  for (uint64_t& bitmap : bitmaps) bitmap >>= 3;
+  detail::ByteWriter out;
+  detail::write_bitmaps(bitmaps, out);
+  std::vector<uint64_t> decoded(bitmaps.size());
+  detail::ByteReader coded(out.view());
+  try {
+    detail::read_bitmaps(coded, 61, decoded);
+  } catch (const Error& error) {
+    require(false, error.what());
+  }
+  require(decoded == bitmaps, "bitmaps survive the coder");
+  detail::ByteReader garbage(bytes_of(input));
+  detail::read_bitmaps(garbage, 61, decoded);
+} catch (const Error&) {
+  return;
+}
+
+void foreign_format(std::string_view input) {
+  std::optional<AnySketch> sketch;
+  try {
+    sketch = from_bytes(bytes_of(input));
+  } catch (const Error&) {
+    return;
+  }
+  check_estimate(sketch->estimate());
+  require(from_bytes(sketch->to_bytes()) == *sketch, "what is written is read");
+}
+
+void csv(std::string_view input) {
+  const uint8_t choice = take_byte(input);
+  std::string text(kCsvHeader);
+  for (const char c : input) text += std::max<char>(c & 0x7f, '\t');
+  const std::string difference =
+      csv_difference(file_with(text), text, choice % 2 == 0,
+                     {.threads = 1, .chunk_bytes = 1 + size_t{choice} * choice / 16});
+  require(difference.empty(), difference);
+}
+
+void detection(std::string_view input) {
+  const uint8_t choice = take_byte(input);
+  const auto on = [&](int bit) { return (choice >> bit & 1) != 0; };
+  InputOptions options{.all_columns = choice % 4 == 0,
+                       .trim = on(2),
+                       .ignore_case = on(3),
+                       .numbers = on(4),
+                       .skip_bad = on(5)};
+  if (choice % 4 == 1) options.columns = {"k"};
+  if (choice % 4 == 2) options.fields = {2};
+  if (on(6)) options.skip_rows = 1;
+  if (on(7)) options.by = {choice % 4 < 2 ? "g" : "1"};
+  require(outcome_of(input, options, 5) == outcome_of(input, options, 4096),
+          "chunks change nothing");
+}
+
+void times(std::string_view input) {
+  static const std::array kCalendars{
+      records::Calendar("1s", ""), records::Calendar("2h", "Europe/Berlin"),
+      records::Calendar("1w", "-03:30"), records::Calendar("1d", "America/Sao_Paulo"),
+      records::Calendar("3mo", "Pacific/Apia")};
+  const records::Calendar& calendar = kCalendars.at(take_byte(input) % kCalendars.size());
+  if (input.empty()) return;
+  require(records::time_extent(input, 1, "") <= input.size(), "a time lies within its line");
+  const records::TimeReadings readings = records::parse_time(input, "", calendar);
+  for (const std::optional<int64_t>& time : {readings.day_first, readings.month_first}) {
+    if (!time) continue;
+    const int64_t period = calendar.period_of(*time);
+    require(calendar.start_of(period) <= *time && *time < calendar.start_of(period + 1),
+            "a time lies in its period");
+  }
+}
+
+/// The first line is the path. A chunk of one line is always parsed; in a large one, lines are
+/// matched.
+void json_paths(std::string_view input) {
+  const size_t end = std::min(input.find('\n'), input.size());
+  const InputOptions options{.columns = {std::string(input.substr(0, end))},
+                             .format = Format::jsonl,
+                             .skip_bad = input.size() % 2 == 0};
+  require(outcome_of(input.substr(end), options, 1) == outcome_of(input.substr(end), options, 4096),
+          "matching agrees with parsing");
+}
+
+}  // namespace
+
+const std::map<std::string, FuzzTarget>& fuzz_targets() {
+  static const std::map<std::string, FuzzTarget> kTargets{{"format", own_format},
+                                                          {"entropy", entropy_decoder},
+                                                          {"redis", foreign_format},
+                                                          {"datasketches", foreign_format},
+                                                          {"csv", csv},
+                                                          {"detection", detection},
+                                                          {"times", times},
+                                                          {"paths", json_paths}};
+  return kTargets;
+}
+
+}  // namespace nuniq::test
