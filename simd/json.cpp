@@ -35,18 +35,6 @@ HWY_INLINE const char* end_of_plain_text(const char* at) {
   return at + std::countr_zero(found);
 }
 
-/// Surrogates must come in pairs, which is left to the parser.
-HWY_NOINLINE size_t escape_length(const char* backslash) {
-  if (std::string_view("\"\\/bfnrt").find(backslash[1]) != std::string_view::npos) return 2;
-  const std::string_view digits(backslash + 2, 4);
-  const bool surrogate = (digits[0] | 0x20) == 'd' && digits[1] > '7';
-  return backslash[1] == 'u' &&
-                 digits.find_first_not_of("0123456789abcdefABCDEF") == std::string_view::npos &&
-                 !surrogate
-             ? 6
-             : 0;
-}
-
 HWY_INLINE bool has_piece(const char* at, const JsonPiece& piece) {
   size_t i = 0;
   for (; i + 8 < piece.size; i += 8) {
@@ -61,7 +49,7 @@ HWY_INLINE const char* take_value(const char* text, const char* at, bool keep, J
   if (*at == '"') {
     const char* end = end_of_plain_text(at + 1);
     while (HWY_UNLIKELY(*end != '"')) {
-      const size_t escape = *end == '\\' && !keep ? escape_length(end) : 0;
+      const size_t escape = *end == '\\' && !keep ? json_escape_length(end) : 0;
       if (escape == 0) return nullptr;
       end = end_of_plain_text(end + escape);
     }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <span>
+#include <string_view>
 
 #include "simd/batch.hpp"
 
@@ -27,6 +28,17 @@ struct JsonValue {
 /// with an escape does not fit. `text` is UTF-8, and has 64 bytes more after its last line feed.
 size_t match_json_lines(const char* text, uint32_t& at, uint32_t stop,
                         std::span<const JsonPiece> shape, uint32_t* ends, JsonValue* values);
+
+/// The length of the escape that begins at a backslash, or 0 if there is none. Six bytes must be
+/// readable.
+inline size_t json_escape_length(const char* backslash) {
+  if (std::string_view("\"\\/bfnrt").find(backslash[1]) != std::string_view::npos) return 2;
+  return backslash[1] == 'u' &&
+                 std::string_view(backslash + 2, 4).find_first_not_of("0123456789abcdefABCDEF") ==
+                     std::string_view::npos
+             ? 6
+             : 0;
+}
 
 /// The length of the JSON number that `text` begins with, or 0. A byte of another sort must follow
 /// it.

@@ -114,8 +114,7 @@ void error_against_count() {
     const int precision = method.kind == Kind::fm ? 4 : 10;
     const SketchSpec spec{.kind = method.kind, .precision = precision};
     const bool is_default = method.estimator == Estimator::standard;
-    follow(method, spec, is_default ? 100'000'000 : 1'000'000,
-           method.kind == Kind::fm ? 3e9 : 6e9);
+    follow(method, spec, is_default ? 100'000'000 : 1'000'000, method.kind == Kind::fm ? 3e9 : 6e9);
     for (int exponent = is_default ? 9 : 7; exponent <= 17; ++exponent) {
       const double count = std::pow(10, exponent);
       const Errors errors = repeat(kTrials, count, [&](auto& random) {

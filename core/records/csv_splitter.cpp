@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/records/boundaries.hpp"
 #include "core/records/csv_field.hpp"
 #include "core/records/splitter.hpp"
 #include "core/records/unicode.hpp"
@@ -85,6 +86,9 @@ class CsvSplitter final : public Splitter {
     uint32_t* firsts = room_for(row_firsts_, row_ends);
     uint32_t* widths = room_for(row_widths_, row_ends);
     const size_t usual_width = found_.has_text_after_quote ? 0 : cursor.layout.width.value_or(0);
+    const std::string_view header = cursor.layout.header_text;
+    const bool watches_all = (found_.has_quotes && cursor.layout.csv.delimiter == '\t') ||
+                             (cursor.options.all_columns && !cursor.layout.width);
     size_t rows = 0;
     uint32_t first = 0;
     uint32_t start = cursor.at;
@@ -93,12 +97,33 @@ class CsvSplitter final : public Splitter {
       starts[rows] = start;
       firsts[rows] = first;
       widths[rows] = last + 1 - first;
-      if (end > start && (widths[rows] == usual_width || accept_unusual(cursor, rows))) ++rows;
+      const std::string_view line(text_ + start, end - start);
+      if (end > start && (widths[rows] == usual_width || accept_unusual(cursor, rows))) {
+        ++rows;
+        if (watches_all || line.size() - header.size() <= kByteOrderMark.size())
+          note_doubts(cursor, line, widths[rows - 1]);
+      } else if (end > start) {
+        cursor.report.bad_extra_lines += count_lines(line, cursor.layout);
+      }
       first = last + 1;
       start = end + 1;
     }
     cursor.at = start;
     return rows;
+  }
+
+  static void note_doubts(Cursor& cursor, std::string_view line, size_t width) {
+    const Layout& layout = cursor.layout;
+    if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+    if (line == layout.header_text) cursor.report.raise(Doubt::repeated_header);
+    if (cursor.options.all_columns && !layout.width && width > layout.labels.size())
+      cursor.report.raise(Doubt::wider_row);
+    // Tab-separated files often have no quoting at all, and then two stray quotes swallow the rows
+    // between.
+    if (layout.csv.delimiter == '\t' && line.find('\n') != std::string_view::npos &&
+        static_cast<size_t>(std::count(line.begin(), line.end(), '\t')) >= width) {
+      cursor.report.raise(Doubt::rows_in_quotes);
+    }
   }
 
   std::span<char> field(size_t row, size_t position) const {
@@ -126,7 +151,7 @@ class CsvSplitter final : public Splitter {
       // Had the quotes been meant as text, these would have ended the field: it cannot be both.
       if (text.find_first_of(std::string{cursor.layout.csv.delimiter, '\r', '\n'}) ==
           std::string_view::npos) {
-        report.text_after_quote = true;
+        report.raise(Doubt::text_after_quote);
         continue;
       }
       report.reject(row_starts_[row], [&] {
@@ -140,7 +165,9 @@ class CsvSplitter final : public Splitter {
       if (is_blank(field_text(row, i))) continue;
       report.reject(row_starts_[row], [&] {
         return concat("this row has ", width, " fields but the header has ", header_width,
-                      "; a value may lack its quotes, or the delimiter (-d) is another");
+                      header_width == 1
+                          ? "; if each line is one value, use -d tab"
+                          : "; a value may lack its quotes, or the delimiter (-d) is another");
       });
       return false;
     }

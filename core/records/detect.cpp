@@ -75,6 +75,22 @@ bool is_json(const InputOptions& options, std::string_view text) {
   return object || options.format == Format::jsonl;
 }
 
+/// A record's values go to all its groups, which would be wrong for two fields of the same
+/// elements.
+void refuse_crossed_elements(const Names& paths, const InputOptions& options) {
+  for (const std::string& group : options.by) {
+    const size_t brackets = group.find("[]");
+    const auto same_array = [&](const std::string& path) {
+      return path.starts_with(group.substr(0, brackets + 2));
+    };
+    if (brackets == std::string::npos || std::count_if(paths.begin(), paths.end(), same_array) < 2)
+      continue;
+    throw UsageError(
+        concat("--by cannot pair two fields of the elements of ", quote(group.substr(0, brackets)),
+               "; make each a line first, with `jq -c '.", group.substr(0, brackets), "[]'`"));
+  }
+}
+
 std::optional<Layout> json_layout(const InputOptions& options, const Sample& sample,
                                   std::span<const std::string> listed) {
   if (!sample.final && sample.text.find('\n') == std::string_view::npos) return std::nullopt;
@@ -94,6 +110,7 @@ std::optional<Layout> json_layout(const InputOptions& options, const Sample& sam
     paths[i] = layout.known_names[found[0]];
     if (i < layout.labels.size()) layout.labels[i] = paths[i];
   }
+  refuse_crossed_elements(paths, options);
   layout.paths = std::make_shared<JsonPaths>(paths);
   layout.positions.resize(paths.size());
   return layout;
@@ -130,7 +147,8 @@ size_t header_position(const std::string& name, const Names& header) {
   if (found.empty()) {
     const bool numeric = !name.empty() && std::all_of(name.begin(), name.end(), is_digit);
     throw UsageError(no_such_column(name, header) +
-                     (numeric ? "; to give columns by number, use --no-header" : ""));
+                     (numeric ? "; to give columns by number, use --no-header"
+                              : " (if the header is further down, use --skip-rows)"));
   }
   if (found.size() > 1) {
     throw UsageError(concat("columns ", found[0] + 1, " and ", found[1] + 1, " are both named ",
@@ -159,12 +177,13 @@ void select_all(const Names& names, std::span<const std::string> listed, Layout&
 void select_columns(const InputOptions& options, const Dialect& dialect, bool has_header,
                     std::span<const std::string> listed, Layout& layout) {
   if (options.all_columns)
-    select_all(unique_names(has_header ? dialect.names : Names(dialect.names.size())), listed,
-               layout);
+    select_all(unique_names(has_header ? dialect.names : Names(dialect.widest)), listed, layout);
   const Names values = value_names(options);
   for (const std::string& name : with_groups_and_time(values, options)) {
     const size_t position = has_header ? header_position(name, dialect.names)
                                        : numbered_position(name, "without a header, a column is");
+    if (position >= dialect.widest)
+      layout.warnings.push_back(concat("the first rows have no column ", name));
     if (layout.positions.size() < values.size())
       layout.labels.push_back(has_header ? dialect.names[position] : name);
     layout.positions.push_back(position);
@@ -177,6 +196,30 @@ std::string delimiters_to_try(const InputOptions& options, std::string_view file
   if (options.format == Format::tsv) return "\t";
   if (declared) return {*declared};
   return file_name.find(".tsv") != std::string_view::npos ? "\t,;|" : ",\t;|";
+}
+
+void add_doubts(const Dialect& dialect, const InputOptions& options, Layout& layout) {
+  const bool is_comment = layout.width && !dialect.by_name && dialect.names[0].starts_with("# ");
+  if (dialect.skipped_rows > 0 || is_comment) {
+    (dialect.is_sure ? layout.notes : layout.warnings)
+        .push_back(concat("the header is taken to be line ",
+                          layout.header_lines + options.skip_rows.value_or(0),
+                          "; --skip-rows sets it"));
+  }
+  if (dialect.rival != 0) {
+    layout.warnings.push_back(concat("the delimiter is taken to be ",
+                                     delimiter_name(layout.csv.delimiter), ", but ",
+                                     delimiter_name(dialect.rival), " fits too; -d sets it"));
+  }
+  if (layout.width > dialect.usual_width && dialect.names[0].starts_with('#')) {
+    layout.warnings.push_back(
+        concat("most rows are shorter than the header, so if ", quote(dialect.names[0]),
+               " is no column, the names are shifted; --no-header takes numbers"));
+  }
+  if (dialect.has_spaced_quotes)
+    layout.warnings.emplace_back(
+        "a quote after a space does not quote its field, so some fields are split at a delimiter "
+        "that looks quoted");
 }
 
 std::optional<Layout> csv_layout(const InputOptions& options, const Sample& sample,
@@ -198,6 +241,8 @@ std::optional<Layout> csv_layout(const InputOptions& options, const Sample& samp
   layout.csv = dialect.syntax;
   if (dialect.names.empty()) {
     if (!sample.complete) return std::nullopt;
+    if (!wanted.empty())
+      layout.warnings.push_back(concat("it is empty, so it has no column ", quote(wanted[0])));
     layout.header_bytes = sample.text.size();
     return layout;
   }
@@ -217,17 +262,10 @@ std::optional<Layout> csv_layout(const InputOptions& options, const Sample& samp
   if (has_header) layout.width = dialect.names.size();
   layout.header_bytes = sample.text.size() - text.size() + (has_header ? dialect.end : 0);
   layout.header_lines = count_lines(sample.text.substr(0, layout.header_bytes), layout);
-  if (dialect.skipped_rows > 0) {
-    (dialect.by_name ? layout.notes : layout.warnings)
-        .push_back(concat("the header is taken to be line ",
-                          layout.header_lines + options.skip_rows.value_or(0),
-                          "; --skip-rows sets it"));
-  }
-  if (dialect.rival != 0) {
-    layout.warnings.push_back(concat("the delimiter is taken to be ",
-                                     delimiter_name(layout.csv.delimiter), ", but ",
-                                     delimiter_name(dialect.rival), " fits too; -d sets it"));
-  }
+  if (has_header && dialect.names.size() > 1)
+    layout.header_text = text.substr(
+        dialect.begin, text.find_last_not_of("\r\n", dialect.end - 1) + 1 - dialect.begin);
+  add_doubts(dialect, options, layout);
   return layout;
 }
 

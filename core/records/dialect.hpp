@@ -34,6 +34,13 @@ struct Dialect {
   size_t skipped_rows = 0;
   /// Whether the header was recognised by the wanted names, and not only by its shape.
   bool by_name = false;
+  /// Whether, besides, no row above it could be a header.
+  bool is_sure = false;
+  /// The fields that most rows below it have, and that the widest row has.
+  size_t usual_width = 0;
+  size_t widest = 0;
+  /// Some field is like the second of `a, "b, c"`, which is split although it looks quoted.
+  bool has_spaced_quotes = false;
   /// Another delimiter that fits as well, or 0.
   char rival = 0;
 };

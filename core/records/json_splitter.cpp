@@ -62,6 +62,10 @@ class JsonSplitter final : public Splitter {
     const uint32_t start = std::exchange(cursor.at, end_of_lines(cursor, 0));
     const std::string_view whole(cursor.text.data() + start, cursor.at - start);
     std::string_view line = json_trimmed(whole.substr(0, whole.size() - 1));
+    if (line.starts_with(kByteOrderMark)) {
+      line = json_trimmed(line.substr(kByteOrderMark.size()));
+      may_learn = false;
+    }
     ++cursor.report.lines;
     if (line.empty()) return;
 
@@ -70,7 +74,7 @@ class JsonSplitter final : public Splitter {
     std::string_view wrong = walk.walk(parser_, line, escapes, values_.start_record());
     if (walk.error() == simdjson::UTF8_ERROR && cursor.options.encoding.empty()) {
       repair_json_encoding(line, repaired_);
-      cursor.report.guessed_encoding = true;
+      cursor.report.raise(Doubt::guessed_encoding);
       wrong = walk.walk(parser_, line, escapes, values_.start_record());
     }
     if (!wrong.empty() || values_.has_wrong_type()) {

@@ -93,6 +93,8 @@ class ValueCollector {
                                                                   : array.node->elements.data()};
   }
 
+  static bool wants(const Place& place) { return place.node != nullptr; }
+
   void container(const Place& place, bool is_array) {
     if (place.node == nullptr) return;
     if (is_array && !place.node->elements.empty()) {

@@ -18,6 +18,7 @@ class PathLister {
     return object ? concat(*object, ".", key) : std::string(key);
   }
   static Place element(const Place& array) { return array.value_or("") + "[]"; }
+  static bool wants(const Place& /*place*/) { return false; }
   static void container(const Place& /*place*/, bool /*is_array*/) {}
 
   void scalar(const Place& place, std::string_view text) {

@@ -18,6 +18,7 @@ namespace nuniq::records {
 ///
 ///     Place member(Place& object, std::string_view key);
 ///     Place element(const Place& array);
+///     bool wants(const Place&);   // Whether a string there must be decoded.
 ///     void container(const Place&, bool is_array);
 ///     void scalar(const Place&, std::string_view text);   // Null has no data.
 template <class Visitor>
@@ -77,6 +78,14 @@ class JsonWalk {
     return {text, static_cast<const char*>(rawmemchr(text, '"'))};
   }
 
+  /// Half a surrogate pair is valid JSON. It is refused only where it would have to be decoded.
+  static bool has_valid_escapes(std::string_view text) {
+    for (size_t at = text.find('\\'); at != std::string_view::npos; at = text.find('\\', at + 2)) {
+      if (simd::json_escape_length(&text[at]) == 0) return false;
+    }
+    return true;
+  }
+
   void walk_object(simdjson::ondemand::object& object, Place& place, size_t depth) {
     for (auto next : object) {
       simdjson::ondemand::field field;
@@ -125,11 +134,13 @@ class JsonWalk {
                      : simdjson::NUMBER_ERROR))
         return;
       if (text[0] == 'n') text = {};
-    } else if (escapes_) {
+    } else if (escapes_ && visitor_.wants(place)) {
       if (!check(value.get_string().get(text))) return;
     } else {
       if (!check(value.get_raw_json_string().error())) return;
       text = text.substr(1, text.size() - 2);
+      if (escapes_ && !check(has_valid_escapes(text) ? simdjson::SUCCESS : simdjson::STRING_ERROR))
+        return;
     }
     visitor_.scalar(place, text);
   }

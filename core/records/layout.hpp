@@ -24,6 +24,8 @@ struct Layout {
   simd::CsvSyntax csv;
   /// The number of the header's fields.
   std::optional<size_t> width;
+  /// As it is in the file, if it has several fields.
+  std::string header_text;
 
   /// Selected columns are the values, then the groups, then the time. For each, its position from 0
   /// in a row or line.

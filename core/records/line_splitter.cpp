@@ -2,6 +2,7 @@
 
 #include "core/records/splitter.hpp"
 #include "core/records/time_parser.hpp"
+#include "core/records/unicode.hpp"
 #include "simd/lines.hpp"
 
 namespace nuniq::records {
@@ -12,6 +13,16 @@ void strip_carriage_returns(Column& lines) {
     if (lines.is_missing(i)) continue;
     // CR CR LF is what a CRLF file becomes when it is written in text mode once more.
     while (lines.lengths[i] > 0 && lines[i].back() == '\r') --lines.lengths[i];
+    if (lines.lengths[i] == 0) lines.set_missing(i);
+  }
+}
+
+/// Files that have been joined end to end may each have brought one.
+void strip_byte_order_marks(Column& lines) {
+  for (size_t i = 0; i < lines.size; ++i) {
+    if (lines.is_missing(i) || !lines[i].starts_with(kByteOrderMark)) continue;
+    lines.starts[i] += kByteOrderMark.size();
+    lines.lengths[i] -= kByteOrderMark.size();
     if (lines.lengths[i] == 0) lines.set_missing(i);
   }
 }
@@ -30,12 +41,15 @@ class LineSplitter final : public Splitter {
     block.unchecked_text =
         scan.ascii ? std::string_view() : std::string_view(text + begin, cursor.at - begin);
 
+    const bool has_marks =
+        !cursor.options.raw && block.unchecked_text.find(kByteOrderMark) != std::string_view::npos;
     for (size_t i = 0; i < block.columns.size(); ++i) {
       Column& column = block.columns[i];
       column.reset(text, scan.count);
       column.missing = simd::slice_lines(begin, {ends_.data(), scan.count}, !cursor.options.raw,
                                          column.starts.data(), column.lengths.data());
       if (scan.has_carriage_return && !cursor.options.raw) strip_carriage_returns(column);
+      if (has_marks) strip_byte_order_marks(column);
       const size_t position = cursor.layout.positions[i];
       if (position == Layout::kWholeLine) continue;
       column.missing = simd::narrow_to_field(cursor.text, position + 1, column.starts.data(),

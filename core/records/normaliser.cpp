@@ -44,6 +44,9 @@ ValueRules::ValueRules(InputOptions input)
   }
   if (options.tuple && (options.all_columns || value_names(options).size() > 1))
     traits = traits | KeyTraits::tuple;
+  // Python's spelling of seconds with a fraction.
+  if (const size_t at = options.time_format.find("%S.%f"); at != std::string::npos)
+    options.time_format.replace(at, 5, "%E*S");
   if (options.time) calendar = std::make_shared<Calendar>(options.every, options.time_zone);
 }
 
@@ -82,7 +85,7 @@ void Normaliser::decode(Column& column, bool strict) {
       });
     } else {
       append_windows_1252(column[i], out);
-      report_->guessed_encoding = true;
+      report_->raise(Doubt::guessed_encoding);
     }
     return true;
   });
@@ -138,6 +141,7 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
       continue;
     }
     const TimeReadings readings = parse_time(text, format, calendar);
+    if (readings.is_odd_epoch) report_->raise(Doubt::odd_epoch);
     periods_[i] = {period_of(readings.day_first), period_of(readings.month_first)};
     if (readings.day_first || readings.month_first) {
       last_text = times[i];

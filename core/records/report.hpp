@@ -14,6 +14,16 @@ struct Fault {
   std::string reason;
 };
 
+/// Something that is read in the likeliest way, and is worth a warning.
+enum class Doubt {
+  guessed_encoding,
+  text_after_quote,
+  rows_in_quotes,
+  repeated_header,
+  wider_row,
+  odd_epoch
+};
+
 /// What parsing one chunk found, beside its values.
 struct Report {
   uint64_t lines = 0;
@@ -23,13 +33,17 @@ struct Report {
   /// A fault after which nothing can be trusted, so that it cannot be skipped.
   std::optional<Fault> fatal_fault;
 
-  bool guessed_encoding = false;
-  bool text_after_quote = false;
+  /// A bit for each `Doubt`.
+  unsigned doubts = 0;
+  /// The lines, after their first, of the malformed records.
+  uint64_t bad_extra_lines = 0;
   uint64_t without_time = 0;
   /// A JSON field that --all-columns has not selected.
   std::optional<std::string> unlisted_field;
   /// For each selected JSON path, whether any record has it.
   std::vector<uint8_t> found;
+
+  void raise(Doubt doubt) { doubts |= 1U << static_cast<unsigned>(doubt); }
 
   /// `reason` is called only for what may be the first.
   template <class Reason>

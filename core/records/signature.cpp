@@ -40,7 +40,8 @@ void refuse_known_binary(std::string_view head) {
       Known{0, "\x04\x22\x4d\x18", "compressed with lz4; pipe in `lz4 -dc`"},
       Known{257, "ustar\0"sv, "a tar archive; pipe in `tar -xOf`"},
       Known{257, "ustar  \0"sv, "a tar archive; pipe in `tar -xOf`"},
-      Known{0, "\x89NUQ", "a stored sketch; use `nuniq merge` or `nuniq inspect`"},
+      Known{0, "\x89NUQ",
+            "a stored sketch; give its file to `nuniq merge`, `inspect` or `overlap`"},
   };
   for (const Known& known : kKnown) {
     if (head.size() > known.offset && head.substr(known.offset).starts_with(known.magic))

@@ -79,7 +79,7 @@ constexpr std::array<std::string_view, 7> kWeekdays{"monday", "tuesday",  "wedne
 struct Date {
   int year = 0;
   unsigned month = 0;
-  unsigned day = 0;
+  unsigned day = 1;
   bool may_swap = false;
 };
 
@@ -102,7 +102,8 @@ bool take_date(Scanner& in, Date& date) {
            in.take_number(2, 2, date.day);
   if (digits == 4) {
     return in.take_number(4, 4, date.year) && in.take_any("-/.") &&
-           in.take_number(1, 2, date.month) && in.take_any("-/.") && in.take_number(1, 2, date.day);
+           in.take_number(1, 2, date.month) &&
+           (in.done() || (in.take_any("-/.") && in.take_number(1, 2, date.day)));
   }
   if (digits == 0) {
     if (in.take_name(kWeekdays) != 0) {
@@ -120,7 +121,9 @@ bool take_date(Scanner& in, Date& date) {
   } else {
     date.month = in.take_name(kMonths);
   }
-  return in.take_any("/-. ") && take_year(in, date);
+  // In 26-03-01, the year could be at either end.
+  const bool needs_century = date.may_swap && in.next() == '-';
+  return in.take_any("/-. ") && (!needs_century || in.digits_ahead() == 4) && take_year(in, date);
 }
 
 bool take_offset(Scanner& in, Clock& clock) {
@@ -220,14 +223,16 @@ TimeReadings parse_time(std::string_view text, const std::string& format,
   if (text.ends_with(']')) text.remove_suffix(1);
   const std::optional<int64_t> epoch = read_epoch(text);
   // 20260301 and 20260301120000 are dates, not instants in 1970 and 2612.
-  const bool compact = (text.size() == 8 || text.size() == 14) &&
+  const bool compact = (text.size() == 8 || text.size() == 12 || text.size() == 14) &&
                        (text.starts_with("19") || text.starts_with("20")) &&
                        std::all_of(text.begin(), text.end(), is_digit);
   if (!epoch || compact) {
     const TimeReadings written = read_written(text, calendar);
     if (written.day_first || written.month_first) return written;
   }
-  return {epoch, epoch};
+  constexpr int64_t kYear1980 = 315'532'800;
+  constexpr int64_t kYear2200 = 7'258'118'400;
+  return {epoch, epoch, epoch && *epoch != 0 && (*epoch < kYear1980 || *epoch >= kYear2200)};
 }
 
 size_t time_extent(std::string_view rest, size_t length, std::string_view format) {

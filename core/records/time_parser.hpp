@@ -14,6 +14,8 @@ class Calendar;
 struct TimeReadings {
   std::optional<int64_t> day_first;
   std::optional<int64_t> month_first;
+  /// It is a number that gives an unlikely year as an epoch time, as 2026 and 202603 do.
+  bool is_odd_epoch = false;
 };
 
 /// Reads the forms that docs/groups.md lists or, if `format` is not empty, that one alone. A time

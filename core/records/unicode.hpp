@@ -5,6 +5,8 @@
 
 namespace nuniq::records {
 
+inline constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+
 bool is_utf8(std::string_view text);
 
 /// Appends Windows-1252 text as UTF-8. Its five unassigned bytes become the C1 controls.

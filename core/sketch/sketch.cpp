@@ -41,7 +41,7 @@ void Sketch::clear() {
 
 Bytes Sketch::to_bytes() const {
   detail::ByteWriter out = detail::begin_envelope();
-  detail::SketchCodec::write_body(*this, out);
+  detail::SketchCodec::write_body(*this, key_traits(), out);
   return detail::end_envelope(std::move(out));
 }
 

@@ -55,9 +55,9 @@ ByteView open_envelope(ByteView bytes) {
   return content;
 }
 
-void SketchCodec::write_body(const Sketch& sketch, ByteWriter& out) {
+void SketchCodec::write_body(const Sketch& sketch, KeyTraits traits, ByteWriter& out) {
   out.byte(static_cast<uint8_t>(sketch.kind()));
-  out.byte(static_cast<uint8_t>(sketch.key_traits()));
+  out.byte(static_cast<uint8_t>(traits));
   out.byte(static_cast<uint8_t>(info_of(sketch.kind()).hash));
   out.varint(sketch.seed());
   sketch.write_payload(out);

@@ -28,7 +28,7 @@ ByteView open_envelope(ByteView bytes);
 
 class SketchCodec {
  public:
-  static void write_body(const Sketch& sketch, ByteWriter& out);
+  static void write_body(const Sketch& sketch, KeyTraits traits, ByteWriter& out);
 
   /// `body` must hold one body and nothing else.
   static AnySketch read_body(ByteView body);

@@ -63,7 +63,7 @@ class ColumnCounter {
       cell = Cell(sketches_->snapshot().release());
     } else {
       detail::SketchCodec::set_key_traits(*exact_, shared_keys_->traits());
-      cell = Cell(exact_);
+      cell = Cell(exact_, true);
     }
     cell.records = tally_.records;
     cell.missing = tally_.missing;

@@ -34,7 +34,13 @@ Counts count_files(const std::vector<std::filesystem::path>& paths, const CountO
   };
   if (options.on_watch) {
     job.on_watch = [&](const Remarks& remarks) {
-      if (sink->is_settled()) options.on_watch(counts_so_far(remarks));
+      if (sink->is_settled()) return options.on_watch(counts_so_far(remarks));
+      auto nothing = make_state({});
+      nothing->remarks = remarks;
+      nothing->remarks.warnings.emplace_back(
+          "no result yet: the dates do not show whether the day or the month comes first; "
+          "--time-format settles it");
+      options.on_watch(Counts(std::move(nothing)));
     };
   }
   return counts_so_far(read_files(paths, job));

@@ -119,7 +119,7 @@ void Cell::merge(const Cell& other, const CellRules& other_rules, const CellRule
 }
 
 void Cell::fold(const CellRules& rules) {
-  if (list_.size() > rules.list_limit) promote(rules);
+  settle(rules);
   if (sketch_) sketch_->merge(*AnySketch(rules.spec));
 }
 

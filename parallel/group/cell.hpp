@@ -29,8 +29,9 @@ struct CellRules {
 class Cell {
  public:
   Cell() = default;
-  explicit Cell(std::shared_ptr<Sketch> sketch)
-      : sketch_(std::move(sketch)), has_own_budget_(sketch_->kind() == Kind::exact) {}
+  /// With `has_own_budget`, the sketch's memory is accounted for already.
+  explicit Cell(std::shared_ptr<Sketch> sketch, bool has_own_budget = false)
+      : sketch_(std::move(sketch)), has_own_budget_(has_own_budget) {}
   Cell(const Cell& other);
   Cell(Cell&&) noexcept = default;
   Cell& operator=(const Cell& other) { return *this = Cell(other); }
@@ -81,7 +82,7 @@ class Cell {
   std::vector<uint64_t> list_;
   std::shared_ptr<Sketch> sketch_;
   bool settled_ = true;
-  bool has_own_budget_ = false;  // An exact sketch accounts for its memory itself.
+  bool has_own_budget_ = false;
 };
 
 }  // namespace nuniq

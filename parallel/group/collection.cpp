@@ -34,9 +34,14 @@ label::Member read_name(ByteReader& in) {
   return present == 0 ? label::Member() : in.text();
 }
 
-void write_sketch(const Sketch& sketch, ByteWriter& out) {
+/// Every sketch of a column that has any key gets the traits of the whole column. When a cell came
+/// by its own depends on the order of the rows.
+void write_sketch(const Sketch& sketch, KeyTraits traits, ByteWriter& out) {
   ByteWriter body;
-  SketchCodec::write_body(sketch, body);
+  SketchCodec::write_body(
+      sketch,
+      sketch.key_traits() == KeyTraits::none ? KeyTraits::none : traits | sketch.key_traits(),
+      body);
   out.varint(body.view().size());
   out.raw(body.view());
 }
@@ -50,7 +55,7 @@ void write_table(const CountsState& state, const GroupTable& table, ByteWriter& 
     std::string_view rest = entry.label;
     for (size_t i = 0; i < state.shape.by.size(); ++i) write_name(label::take(rest), out);
     if (state.calendar) out.signed_varint(label::periods_of(rest).day_first);
-    write_sketch(*entry.cell->sketch(table.rules()), out);
+    write_sketch(*entry.cell->sketch(table.rules()), table.rules().traits, out);
   }
 }
 
@@ -72,6 +77,8 @@ void read_table(const CountsState& state, ByteReader& in, GroupTable& table) {
            "its labels are out of order");
     AnySketch sketch = read_sketch(in);
     expect(sketch->spec() == state.rules.spec, "its sketches are not all alike");
+    expect(mixed_keys_warning(table.rules().traits, sketch->key_traits()).empty(),
+           "the keys of a column are not all alike");
     table.expect_traits(sketch->key_traits());
     table.put(label, Cell(std::move(sketch).release()));
     previous = std::move(label);
@@ -128,7 +135,7 @@ Bytes Counts::to_bytes() const {
   for (const std::string& name : shape().by) out.text(name);
   out.text(shape().every);
   out.text(shape().time_zone);
-  write_sketch(*AnySketch(spec()), out);
+  write_sketch(*AnySketch(spec()), KeyTraits::none, out);
   out.varint(order.size());
   for (const size_t column : order) {
     write_name(columns[column], out);

@@ -23,10 +23,25 @@ std::string describe_grouping(const Shape& shape) {
   return parts.empty() ? "ungrouped" : join(parts);
 }
 
-bool same_grouping(const Shape& a, const Shape& b) {
-  const auto same_name = [](const std::string& x, const std::string& y) {
-    return !records::matches(x, {&y, 1}).empty();
+bool same_name(const std::string& x, const std::string& y) {
+  return !records::matches(x, {&y, 1}).empty();
+}
+
+using Columns = std::vector<std::optional<std::string>>;
+
+/// As in a header: the exact name, or else one that differs only in case and space, and is not
+/// taken.
+size_t matching_column(const Columns& own, const Columns& others, size_t i) {
+  auto found = std::find(own.begin(), own.end(), others[i]);
+  const auto is_like = [&](const std::optional<std::string>& name) {
+    return name && others[i] && same_name(*name, *others[i]);
   };
+  if (found == own.end() && std::count_if(others.begin(), others.end(), is_like) == 1)
+    found = std::find_if(own.begin(), own.end(), is_like);
+  return static_cast<size_t>(found - own.begin());
+}
+
+bool same_grouping(const Shape& a, const Shape& b) {
   return std::equal(a.by.begin(), a.by.end(), b.by.begin(), b.by.end(), same_name) &&
          a.every == b.every && a.time_zone == b.time_zone;
 }
@@ -183,14 +198,23 @@ void Counts::merge(const Counts& other) {
   state_->knows_records = state_->knows_records && from.knows_records;
   for (const auto& table : state_->tables) table->fold(rules);
 
+  // Of two spellings of a name, the first in order is kept, so that the order of merges changes
+  // nothing.
+  for (size_t i = 0; i < shape().by.size(); ++i)
+    state_->shape.by[i] = std::min(shape().by[i], from.shape.by[i]);
   auto& columns = state_->shape.columns;
   for (size_t i = 0; i < from.tables.size(); ++i) {
-    const auto column = static_cast<size_t>(
-        std::find(columns.begin(), columns.end(), from.shape.columns[i]) - columns.begin());
+    const size_t column =
+        is_single() && other.is_single() && (!columns[0] || !from.shape.columns[0])
+            ? 0
+            : matching_column(columns, from.shape.columns, i);
     if (column == columns.size()) {
       columns.push_back(from.shape.columns[i]);
       state_->tables.push_back(state_->make_table());
     }
+    if (const auto& name = from.shape.columns[i];
+        name && (!columns[column] || name < columns[column]))
+      columns[column] = name;
     GroupTable& table = *state_->tables[column];
     const CellRules& from_rules = from.tables[i]->rules();
     std::vector<std::string>& warnings = state_->remarks.warnings;

@@ -49,22 +49,33 @@ void GroupTable::share_keys_of(const GroupTable& other) {
 
 void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
   std::shared_lock reading(rules_mutex_);
-  if ((rules_.traits | values.traits()) != rules_.traits ||
-      (rules_.spec.kind == Kind::exact && !interned_)) {
+  const auto needs_own_keys = [&] {
+    return rules_.spec.kind == Kind::exact && interned_.use_count() != 1;
+  };
+  if ((rules_.traits | values.traits()) != rules_.traits || needs_own_keys()) {
     reading.unlock();
-    const std::lock_guard writing(rules_mutex_);
+    std::unique_lock writing(rules_mutex_);
     expect_traits(values.traits());
-    if (rules_.spec.kind == Kind::exact && !interned_) {
-      interned_ = std::make_shared<InternedKeys>(budget_);
+    if (needs_own_keys()) {
+      // Keys that are shared with another table are copied before any is added. Their numbers stay.
+      interned_ = std::make_shared<InternedKeys>(interned_ ? interned_->store
+                                                           : detail::KeyStore(budget_, false));
       rules_.keys = &interned_->shared;
     }
+    writing.unlock();
+    reading.lock();
   }
   interned_ ? interned_->shared.add(values, out) : values.hash_in_place(rules_.spec.seed, out);
 }
 
 void GroupTable::take(Part& part, Inbox& inbox) const {
   const std::lock_guard lock(part.taking);
-  part.cells.take(inbox, rules_);
+  try {
+    part.cells.take(inbox, rules_);
+  } catch (...) {
+    has_lost_rows_ = true;
+    throw;
+  }
   part.inbox_limit = std::min(part.cells.memory_bytes(), kLargestInbox);
 }
 
@@ -132,6 +143,8 @@ void GroupTable::fold(const CellRules& rules) {
 
 std::vector<GroupTable::Entry> GroupTable::entries() const {
   const std::lock_guard alone(rules_mutex_);
+  if (has_lost_rows_)
+    throw LimitError("these counts lost rows when they ran out of memory, so they have no results");
   size_t count = 0;
   for (const auto& part : parts_) {
     if (!part) continue;

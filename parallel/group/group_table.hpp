@@ -50,8 +50,7 @@ class GroupTable {
 
  private:
   struct InternedKeys {
-    explicit InternedKeys(const std::shared_ptr<detail::MemoryBudget>& budget)
-        : store(budget, false), shared(store) {}
+    explicit InternedKeys(detail::KeyStore keys) : store(std::move(keys)), shared(store) {}
 
     detail::KeyStore store;
     detail::SharedKeys shared;
@@ -76,6 +75,7 @@ class GroupTable {
   std::shared_ptr<InternedKeys> interned_;
   std::array<std::unique_ptr<Part>, PartitionLocks::kPartitions> parts_;
   mutable std::shared_mutex rules_mutex_;  // Threads that add hold it shared.
+  mutable std::atomic<bool> has_lost_rows_{false};
   PartitionLocks locks_;
 };
 

@@ -60,6 +60,8 @@ class RowMaker {
                    utc(ranges_[0].second + 1), " to ", utc(ranges_[1].first))};
   }
 
+  void skip_empty_periods(bool skips) { skips_empty_ = skips; }
+
   void visit_column(size_t column, const Visit& visit) {
     const GroupTable& table = *state_.tables[column];
     rules_ = &table.rules();
@@ -102,6 +104,11 @@ class RowMaker {
     set_numbers(Cell());
     for (const auto& [first, last] : ranges_) {
       for (int64_t period = first; period <= last; ++period) {
+        if (skips_empty_ && left == entered) {
+          if (entered == cells.size()) return;
+          period = period_of(cells[entered]);
+          if (period > last) break;
+        }
         const size_t before = entered + left;
         for (; left < entered && period_of(cells[left]) <= period - window_; ++left) {
           if (window_ > 1) window.pop();
@@ -124,6 +131,7 @@ class RowMaker {
   const ResultOptions& options_;
   const CellRules* rules_ = nullptr;
   int64_t window_ = 1;
+  bool skips_empty_ = false;
   std::vector<std::pair<int64_t, int64_t>> ranges_;
   Result row_;
 };
@@ -138,11 +146,13 @@ std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
     rows.resize(std::min(rows.size(), top));
   };
   double to_beat = -1;
+  maker.skip_empty_periods(false);
   maker.visit_column(column, [&](const Result& row) {
     if (row.estimate.value > to_beat) rows.push_back(row);
     if (rows.size() / 2 < top) return;
     keep_largest();
     to_beat = rows.back().estimate.value;
+    maker.skip_empty_periods(true);
   });
   keep_largest();
   return rows;

@@ -207,8 +207,8 @@ void Pipeline::add_report(records::Report& report) {
   total_.records += report.records;
   total_.bad_records += report.bad_records;
   total_.without_time += report.without_time;
-  total_.guessed_encoding |= report.guessed_encoding;
-  total_.text_after_quote |= report.text_after_quote;
+  total_.bad_extra_lines += report.bad_extra_lines;
+  total_.doubts |= report.doubts;
   total_.found.resize(std::max(total_.found.size(), report.found.size()));
   for (size_t i = 0; i < report.found.size(); ++i) total_.found[i] |= report.found[i];
 }

@@ -129,8 +129,8 @@ class Reader {
 
   void close(Slot& slot) {
     const std::lock_guard lock(closing_);
-    if (slot.pipeline)
-      book_.add(slot.file, slot.input->name(), slot.input->layout(), slot.pipeline->report());
+    book_.add(slot.file, slot.input->name(), slot.input->layout(),
+              slot.pipeline ? slot.pipeline->report() : records::Report());
     closed_bytes_ += slot.input->bytes_taken();
     ++finished_files_;
     slot.pipeline.reset();

@@ -1,6 +1,7 @@
 #include "parallel/pipeline/remark_book.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include <nuniq/error.hpp>
 
@@ -11,6 +12,19 @@
 
 namespace nuniq {
 namespace {
+
+/// In the order of `records::Doubt`.
+constexpr std::array kDoubts{
+    "some values are not UTF-8, and their encoding is guessed to be Windows-1252; --encoding sets "
+    "it",
+    "some fields have text after a closing quote, and are taken as they stand; if quotes are plain "
+    "text, use --no-quotes",
+    "some quoted fields have both tabs and line breaks; if quotes are plain text, use --no-quotes",
+    "the header is repeated further down, and is counted there as data; give joined files one by "
+    "one",
+    "some rows have more columns than the first ones, and those are not counted; name them with -c",
+    "some times are numbers that give years before 1980 or after 2200 as time since 1970; if they "
+    "are dates, use --time-format"};
 
 std::string counted(uint64_t count, std::string_view noun) {
   return concat(count, " ", noun, count == 1 ? "" : "s");
@@ -29,16 +43,8 @@ void RemarkBook::add(size_t file, const std::string& name, const records::Layout
                      const records::Report& report) {
   for (const std::string& text : layout.warnings) warnings_[text].add(file, name);
   for (const std::string& text : layout.notes) notes_[text].add(file, name);
-  if (report.guessed_encoding)
-    warnings_
-        ["some values are not UTF-8, and their encoding is guessed to be Windows-1252; --encoding "
-         "sets it"]
-            .add(file, name);
-  if (report.text_after_quote) {
-    warnings_
-        ["some fields have text after a closing quote, and are taken as they stand; if quotes are "
-         "plain text, use --no-quotes"]
-            .add(file, name);
+  for (size_t doubt = 0; doubt < kDoubts.size(); ++doubt) {
+    if ((report.doubts >> doubt & 1) != 0) warnings_[kDoubts.at(doubt)].add(file, name);
   }
   if (report.unlisted_field) {
     warnings_[concat("the field ", records::quote(*report.unlisted_field),
@@ -49,13 +55,16 @@ void RemarkBook::add(size_t file, const std::string& name, const records::Layout
     first_skipped_.add(
         file, concat(name, ":", report.first_fault->place, ": ", report.first_fault->reason));
   skipped_ += report.bad_records;
+  extra_lines_ += report.bad_extra_lines;
   without_time_ += report.without_time;
 
   found_.resize(std::max(found_.size(), layout.positions.size()));
   for (size_t i = 0; i < layout.positions.size(); ++i) {
     if (!layout.paths || (i < report.found.size() && report.found[i] != 0)) {
       found_[i] = 1;
-    } else if (report.records > 0 && found_[i] == 0) {
+    } else if (report.records > 0) {
+      warnings_[concat("no record has the field ", records::quote(layout.paths->path(i)))].add(
+          file, name);
       never_found_[i].add(
           file,
           concat(name, ": ", records::no_such_column(layout.paths->path(i), layout.known_names)));
@@ -89,8 +98,10 @@ std::vector<std::string> RemarkBook::lines_of(const std::map<std::string, Mentio
 Remarks RemarkBook::remarks() const {
   Remarks remarks{.skipped = skipped_, .warnings = lines_of(warnings_), .notes = lines_of(notes_)};
   if (skipped_ > 0)
-    remarks.warnings.push_back(concat("skipped ", counted(skipped_, "malformed record"),
-                                      "; the first is at ", first_skipped_.first_name));
+    remarks.warnings.push_back(
+        concat("skipped ", counted(skipped_, "malformed record"),
+               extra_lines_ > 0 ? concat(" of ", skipped_ + extra_lines_, " lines") : "",
+               "; the first is at ", first_skipped_.first_name));
   if (without_time_ > 0)
     remarks.warnings.push_back(
         concat("left out ", counted(without_time_, "record"), " with the time missing"));

@@ -37,6 +37,7 @@ class RemarkBook {
   std::map<std::string, Mention> warnings_;
   std::map<std::string, Mention> notes_;
   uint64_t skipped_ = 0;
+  uint64_t extra_lines_ = 0;
   Mention first_skipped_;
   uint64_t without_time_ = 0;
   std::vector<uint8_t> found_;

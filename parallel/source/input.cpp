@@ -14,6 +14,9 @@ constexpr size_t kFirstSample = size_t{64} << 10;
 // A header without the wanted names is looked for this far, in case titles fill the first sample.
 constexpr size_t kHeaderSearch = size_t{1} << 20;
 
+// On a stalled pipe, it is waited for as long as the lines so far could be titles.
+constexpr ptrdiff_t kTitlesAwaited = 3;
+
 bool names_utf8(const std::string& encoding) {
   return equal_ignoring_ascii_case(encoding, "utf-8") ||
          equal_ignoring_ascii_case(encoding, "utf8") ||
@@ -88,10 +91,11 @@ bool Input::take_step(std::span<const std::string> listed) {
     if (!options_.raw) decode();
     step_ = Step::find_line_ends;
   } else {
-    // A file with CR alone at the ends of its lines has no LF in its sample.
+    // A file with CR alone at the ends of its lines has no LF in its sample, but perhaps a last
+    // one.
     if (!options_.raw && sample().starts_with("\xef\xbb\xbf")) text_->skip(3);
     if (!options_.raw && !records::reads_columns(options_) &&
-        sample().find('\n') == std::string_view::npos &&
+        sample().find('\n') >= sample().size() - 1 &&
         sample().find('\r') != std::string_view::npos) {
       stack(with_line_feeds(std::move(text_)));
     }
@@ -150,7 +154,11 @@ bool Input::detect(std::span<const std::string> listed) {
   const bool complete = text_->complete() && text_->ahead().size() <= sample_size_;
   const bool stalled = !complete && text_->ahead().size() <= sample_size_;
   layout_ = records::detect_layout(
-      options_, {name_, sample(), complete, complete || stalled || sample_size_ >= kHeaderSearch},
+      options_,
+      {name_, sample(), complete,
+       complete ||
+           (stalled && std::count(sample().begin(), sample().end(), '\n') > kTitlesAwaited) ||
+           sample_size_ >= kHeaderSearch},
       listed);
   if (!layout_) {
     if (stalled) return false;

@@ -3,6 +3,7 @@ import csv
 import io
 import json
 import os
+from pathlib import Path
 
 import pytest
 
@@ -155,12 +156,13 @@ def test_a_full_bitmap_is_no_number(cli):
         ("--time 1 --every 1x", "--every"),
         ("--time 1 --every 2d --window 7d", "whole number of periods"),
         ("--max-memory lots", "--max-memory"),
-        ("--json --csv", "only one of"),
+        ("--json --csv", "without the other"),
         ("merge", "usage"),
         ("merge -c k a.nuq", "not an option of"),
         ("moments -k 65", "--moment"),
         ("moments --variables 0", "--variables"),
         ("overlap a", "usage"),
+        ("marge a.nuq", "nuniq merge"),
     ],
 )
 def test_wrong_calls(cli, call, reason):
@@ -207,3 +209,33 @@ def test_labels_stay_text(cli):
     assert cli.rows("--raw", "--by", 1, stdin=b"\xff\xed\xa0\x80\n")[0]["group"] == [
         "\xff\xed\xa0\x80"
     ]
+
+
+def test_names_that_differ_in_case_merge_in_any_order(cli):
+    cli.text("-c", "k", "--by", "g", "--save", "1", stdin=b"k,G\na,x\n")
+    cli.text("-c", "k", "--by", "G", "--save", "2", stdin=b"K,g\nb,x\n")
+    assert cli.counts("merge", 1, 2, "--save", 12) == cli.counts("merge", 2, 1, "--save", 21) == [2]
+    assert (cli.folder / "12").read_bytes() == (cli.folder / "21").read_bytes()
+
+
+def test_top_passes_over_empty_periods(cli):
+    lines = "".join(f"{1772359200 + 9000 * i} {i} a\n" for i in range(3000)) + "1799350200 2999 b\n"
+    rows = cli.rows(
+        "-f", 3, "--by", 2, "--time", 1, "--every", "1s", "--top", 2, stdin=lines.encode()
+    )
+    assert [(row["group"], row["estimate"]) for row in rows] == [(["2999"], 2), (["0"], 1)]
+
+
+def test_stored_exact_keys_obey_the_memory_limit(cli):
+    cli.text("--exact", "--save", "a.nuq", "-f", 1, "--by", 2, stdin=numbers(0, 200_000))
+    cli.refuses(1, "--max-memory", "merge", "--max-memory", "1M", "a.nuq")
+
+
+@pytest.mark.parametrize("name", ["columns", "groups", "days", "months"])
+def test_stored_labelled_fixtures(cli, name):
+    path = Path(__file__).parents[1] / f"fixtures/labelled-{name}.sketch"
+    assert (
+        cli.text("merge", "--json", "--save", "again", path)
+        == path.with_suffix(".jsonl").read_text()
+    )
+    assert (cli.folder / "again").read_bytes() == path.read_bytes()

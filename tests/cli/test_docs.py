@@ -13,16 +13,28 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def pages_with(mark):
-    return pytest.mark.parametrize("page", [page for page in PAGES if mark in page.read_text()], ids=lambda page: page.name)
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if mark in page.read_text()], ids=lambda page: page.name
+    )
 
 
 @pages_with("```console")
 def test_commands(cli, page):
     environment = os.environ | {"PATH": f"{cli.path.parent}:{os.environ['PATH']}"}
     for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL):
-        for command, shown in re.findall(r"^\$ (.*\n(?:> .*\n)*)((?:[^$].*\n)*)", block, re.MULTILINE):
-            done = subprocess.run(["bash", "-eo", "pipefail", "-c", command.replace("\n> ", "\n")], cwd=cli.folder, env=environment, capture_output=True, text=True)
-            assert (done.returncode, done.stderr, done.stdout.split()) == (0, "", shown.split()), command
+        for command, shown in re.findall(
+            r"^\$ (.*\n(?:> .*\n)*)((?:[^$].*\n)*)", block, re.MULTILINE
+        ):
+            done = subprocess.run(
+                ["bash", "-eo", "pipefail", "-c", command.replace("\n> ", "\n")],
+                cwd=cli.folder,
+                env=environment,
+                capture_output=True,
+                text=True,
+            )
+            assert (done.returncode, done.stderr, done.stdout.split()) == (0, "", shown.split()), (
+                command
+            )
 
 
 @pages_with("```pycon")

@@ -279,3 +279,58 @@ def test_limits(cli):
     assert cli.counts(*K, stdin=b'{"k":1,"x":' + b"[" * 511 + b"]" * 511 + b"}\n") == [1]
     wide = ",".join(f"column{i}" for i in range(30_000))
     assert cli.counts("-c", "column29999", stdin=f"{wide}\n{wide}\n".encode()) == [1]
+
+
+@pytest.mark.parametrize(
+    ("content", "call", "counts", "warning"),
+    [
+        ("tag\nred\nblue\ngreen\ntag;sale\nred\n", "-c tag", [4], ""),
+        (
+            "Currency,EUR,\nAccount,1,\n,,\nDate,Sum,Currency\nx,5,EUR\ny,5,EUR\n",
+            "-c Currency",
+            [1],
+            "",
+        ),
+        (
+            "Currency,EUR\nAccount,1\n\nDate,Sum,Currency\nx,5,EUR\ny,5,EUR\n",
+            "-c Currency",
+            [1],
+            "",
+        ),
+        ("Filter,Country\n\ncountry,v\na,1\na,2\n", "-c country", [1], "line 3"),
+        ("user,role\nu1,admin\n\nu2,user\nu3,admin\n", "-c user", [3], ""),
+        ("# exported today, by admin\nk,v\na,1\nb,1\n", "--all-columns", [2, 1], "line 2"),
+        ("Report,March,\nk,v,w\na,1,2\n", "--all-columns", [1, 1, 1], "line 2"),
+        ("# c\n" * 250 + "k,v\na,1\n", "-c k", [1], ""),
+        ("# c\n" * 250 + "k\na\n", "--all-columns", [1], "line 251"),
+        ("#fields\tts\tuid\n1\tu1\n2\tu2\n", "-c ts", [2], "shifted"),
+        ('k\tv\n1\t"Hello\n2\tb\n3\t12"\n4\td\n', "-c k", [2], "--no-quotes"),
+        ("a,1\nb,2,3\nc,4,5\n", "--no-header --all-columns", [3, 3, 2], ""),
+        ("a,1\n" * 300 + "b,2,3\n", "--no-header --all-columns", [2, 2], "more columns"),
+        ("a,1\n", "--no-header -c 5", [0], "no column 5"),
+        ("k,v\na,1\n\ufeffk,v\nb,1\n", "-c v", [2], "repeated"),
+        ('"k", "v", "w"\n1, "a, b"\n', "-c v", [1], "after a space"),
+        ('k,v\n"a,1\nb,2\n"e",3\nf,4\n', "-c k --skip-bad", [1], "record of 3 lines"),
+        ("\ufeffa\n\ufeffa\n", "", [1], ""),
+        ("a\rb\ra\rb\n", "", [2], ""),
+        ('{"k":1}\n\ufeff{"k":2,"v":"\\ud83d"}\n', "-c k", [2], ""),
+        ("", "-c k", [0], "empty"),
+        ("t,k\n2025,a\n2026,b\n", "-c k --time t --every 1y", [2], "--time-format"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_what_could_be_misread_is_right_or_has_a_warning(cli, content, call, counts, warning):
+    done = cli.run(*call.split(), "--json", stdin=content.encode())
+    assert [json.loads(line)["estimate"] for line in done.stdout.splitlines()] == counts
+    assert warning in done.stderr.decode() if warning else not done.stderr
+
+
+def test_what_could_be_misread_is_refused(cli):
+    cli.refuses(1, "-d tab", "-c", "word", stdin=b"word\nthe\nof\nand\nword, n.\nto\n")
+    for end in (b"\n", b"\r\r\n"):
+        rows = b"user_id,role\nu1,admin\n\nu2,user\nu3,admin\n".replace(b"\n", end)
+        cli.refuses(2, "'user_id'", "-c", "user", stdin=rows)
+    cli.refuses(2, "jq", "-c", "a[].x", "--by", "a[].y", stdin=b'{"a":[{"x":1,"y":2}]}\n')
+    files = [cli.write("a.jsonl", '{"k":1}\n'), cli.write("b.jsonl", '{"j":1}\n')]
+    assert b"b.jsonl: no record has the field 'k'" in cli.run(*K, *files).stderr
+    cli.refuses(2, "looks like an input", *K, "--save", *files)

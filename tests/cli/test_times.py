@@ -20,6 +20,7 @@ def periods(cli, times, every, *arguments):
         "2026-03-14T13:00:00+01",
         "20260314T120000Z",
         "20260314120000",
+        "202603141200",
         "2026/03/14 12:00:00 UTC",
         "1773489600",
         "1773489600.75",
@@ -46,6 +47,7 @@ def test_spellings_of_one_instant(cli, time):
         "2026-03-14T25:00",
         "2026-03-14T12:00+99",
         "13/13/2026",
+        "26-03-01",
         "1e9",
         "2026-03-14x",
     ],
@@ -120,3 +122,8 @@ def test_a_stray_date_and_a_missing_one(cli):
     assert b"empty periods" in done.stderr
     assert b"1 record with the time missing" in done.stderr
     assert [len(periods(cli, [0, last], "1s")) for last in (10_001, 10_002)] == [10_002, 2]
+
+
+def test_a_format_with_a_fraction(cli):
+    form = ("--time-format", "%Y-%m-%d %H:%M:%S.%f")
+    assert periods(cli, ["2026-03-14 12:00:00.123"], "1s", *form)[0][0] == NOON

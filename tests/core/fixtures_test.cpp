@@ -44,7 +44,7 @@ TEST_CASE("many seeded states have their fingerprint", "[fixtures]") {
                                        fingerprint);
       }
     }
-    CHECK(fingerprint == 0U);
+    CHECK(fingerprint == 0xceb36085aefec7b8U);
   });
 }
 

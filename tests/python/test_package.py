@@ -102,7 +102,7 @@ def test_count():
 
 
 def test_groups_and_windows_match_the_command(cli):
-    rows = [(f"u{i * i % 50}", "xy"[i % 2], 40_000 * i) for i in range(200)]
+    rows = [(f"u{i * i % 50}", "xy"[i % 2], 10**9 + 40_000 * i) for i in range(200)]
     path = cli.write("events.csv", "k,g,t\n" + "".join(f"{k},{g},{t}\n" for k, g, t in rows))
     wanted = cli.counts(
         "-c",
@@ -123,7 +123,7 @@ def test_groups_and_windows_match_the_command(cli):
     counts = nuniq.Counts("k", by="g", every="1d")
     counts.update(keys, by=groups, times=np.array(times, "M8[s]"))
     assert [row.estimate.value for row in counts.results(window="7d")] == wanted
-    assert counts.results()[1].start == dt.datetime(1970, 1, 2, tzinfo=dt.timezone.utc)
+    assert counts.results()[1].start == dt.datetime(2001, 9, 10, tzinfo=dt.timezone.utc)
     assert (
         counts
         == counts | counts
@@ -246,3 +246,76 @@ def test_a_forked_child_can_count():
     wanted = nuniq.count(values, threads=2)
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map_async(nuniq.count, [values] * 2).get(60) == [wanted] * 2
+
+
+def grouped(*updates, **options):
+    counts = nuniq.Counts(by="g", **options)
+    for group, values in updates:
+        counts.update(values, by=[group] * len(values))
+    return counts
+
+
+def test_folding_does_not_take_repeats_for_keys():
+    counts = grouped(("a", np.tile(np.arange(1500), 4)))
+    counts.merge(grouped(precision=14))
+    assert counts.by_group()["a"] == nuniq.Estimate(1500, 1500, 1500, True)
+
+
+@pytest.mark.filterwarnings("ignore::nuniq.CountWarning")
+def test_groups_of_mixed_keys_do_not_depend_on_order():
+    parts = [("a", range(20_000)), ("b", ["x"])]
+    stored = [nuniq.Counts.from_bytes(grouped(part, precision=8).to_bytes()) for part in parts]
+    assert (
+        grouped(*parts, precision=8) == grouped(*parts[::-1], precision=8) == stored[0] | stored[1]
+    )
+
+
+def test_a_copy_of_exact_groups_is_its_own():
+    counts = grouped(("a", range(1000)), sketch="exact")
+    before, other = counts.to_bytes(), copy.copy(counts)
+    thread = threading.Thread(
+        target=other.update, args=[np.arange(900_000)], kwargs={"by": np.zeros(900_000)}
+    )
+    thread.start()
+    while thread.is_alive():
+        assert counts.to_bytes() == before
+    assert {group: each.value for group, each in other.by_group().items()} == {
+        "0": 900_000,
+        "a": 1000,
+    }
+
+
+def test_counts_that_ran_out_of_memory_give_no_result():
+    counts = grouped(max_memory=34 << 10)
+    with pytest.raises(nuniq.LimitError):
+        for first in range(0, 100_000, 50):
+            counts.update(range(first, first + 50), by=["a"] * 50)
+    with pytest.raises(nuniq.LimitError, match="lost rows"):
+        counts.results()
+
+
+def test_a_stored_single_count_merges_with_a_named_one(cli):
+    counts = nuniq.sketch_file(cli.write("a.csv", "k\na\n"), "k")
+    assert [row.column for row in (pickle.loads(pickle.dumps(counts)) | counts).results()] == ["k"]
+
+
+def test_parquet_agrees_with_text(cli):
+    times = [dt.datetime(2020, 1, 1, 23, 30), None]
+    pq.write_table(pa.table({"k": ["a", "b"], "t": times}), cli.folder / "a.parquet")
+    files = [cli.folder / "a.parquet", cli.write("a.csv", f"k,t\na,{times[0]}\nb,\n")]
+    with pytest.warns(nuniq.CountWarning, match="time missing"):
+        days = [
+            nuniq.sketch_file(file, "k", time="t", every="1d", time_zone="Asia/Tokyo")
+            for file in files
+        ]
+    assert days[0] == days[1]
+    assert nuniq.sketch_file(files[0], "k", sketch="redis") == nuniq.sketch_file(
+        files[1], "k", sketch="redis"
+    )
+
+
+def test_groups_from_a_table_and_from_large_floats():
+    table = pa.table(
+        {"a": [10**19, 10**19], "b": [1e19, 1e19]}, pa.schema({"a": pa.uint64(), "b": pa.float64()})
+    )
+    assert list(nuniq.count([1, 2], by=table)) == [(str(10**19),) * 2]

@@ -94,7 +94,7 @@ TEST_CASE("a JSON line fits a shape only if its values are valid", "[simd]") {
       CHECK(fits(good));
     CHECK(fits('"' + std::string(200, 'x') + '"'));
     for (const char* bad : {"", "01", "1.", "-", "1e", "nul", "truex", "[]", R"("a)", R"("\x")",
-                            R"("\u12")", R"("\ud800")", "\"\t\"", "1 2"})
+                            R"("\u12")", "\"\t\"", "1 2"})
       CHECK_FALSE(fits(bad));
   });
 }

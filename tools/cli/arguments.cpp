@@ -102,6 +102,16 @@ void check_operands(const Arguments& arguments) {
                      (arguments.command == Command::inspect && count != 1) ||
                      (arguments.command == Command::overlap && count != 2) ||
                      (arguments.command == Command::plan && count != 0);
+  for (const CommandInfo& other : all_commands()) {
+    std::error_code unknown;
+    const std::string first =
+        count > 0 && arguments.command == Command::count ? arguments.files[0].string() : "";
+    if (first.size() > 2 && first != "-" && first.find('.') == std::string::npos &&
+        likeness(first, other.name) > 0.6 && !std::filesystem::exists(first, unknown)) {
+      throw UsageError(fmt::format("there is no command or file '{}'; did you mean `nuniq {}`?",
+                                   first, other.name));
+    }
+  }
   const CommandInfo& info = info_of(arguments.command);
   if (wrong)
     throw UsageError(fmt::format("usage: nuniq {} [OPTIONS] {}", info.name, info.operands));

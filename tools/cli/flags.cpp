@@ -43,7 +43,7 @@ V checked_text(V value) {
 
 void set_style(A arguments, Style style) {
   if (arguments.style != Style::plain && arguments.style != style)
-    throw UsageError("the only one of --json and --csv");
+    throw UsageError("given without the other of --json and --csv");
   arguments.style = style;
 }
 

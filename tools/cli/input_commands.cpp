@@ -21,6 +21,14 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
       if (fs::equivalent(file, *arguments.save, unknown))
         throw UsageError(fmt::format("--save would overwrite the input {}", file.string()));
     }
+    // As in `--save day*.csv`, with the output's own name forgotten.
+    const fs::path& save = *arguments.save;
+    if (!arguments.files.empty() && save.has_extension() &&
+        save.extension() == arguments.files[0].extension() && fs::exists(save, unknown) &&
+        !is_stored_sketch(save)) {
+      throw UsageError(fmt::format(
+          "--save would overwrite {}, which looks like an input and is no sketch", save.string()));
+    }
     check_writable(*arguments.save);
   }
   if (arguments.files.empty() && isatty(STDIN_FILENO) != 0)
@@ -97,7 +105,9 @@ int run_count(Arguments arguments, Messages& messages) {
   options.run = prepare_run(arguments, messages);
   const auto deliver = [&](const Counts& counts, bool partial) {
     refuse_saturated(counts, arguments);
-    if (arguments.save && (!partial || arguments.watch)) counts.save(*arguments.save);
+    if (arguments.save && (!partial || (arguments.watch && !counts.shape().columns.empty())))
+      counts.save(*arguments.save);
+    if (!arguments.watch) release_interrupts();
     messages.report(counts.remarks());
     print_counts(counts, arguments, partial, messages);
   };

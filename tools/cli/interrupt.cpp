@@ -18,6 +18,8 @@ void catch_interrupts(bool also_termination) {
   if (also_termination) sigaction(SIGTERM, &action, nullptr);
 }
 
+void release_interrupts() { static_cast<void>(std::signal(SIGINT, SIG_DFL)); }
+
 int caught_signal() { return caught; }
 
 }  // namespace nuniq::cli

@@ -6,6 +6,9 @@ namespace nuniq::cli {
 /// process.
 void catch_interrupts(bool also_termination);
 
+/// From now on, SIGINT ends the process.
+void release_interrupts();
+
 /// The signal that was noted, or 0.
 int caught_signal();
 

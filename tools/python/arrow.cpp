@@ -1,5 +1,6 @@
 // Reading the Arrow C data and stream interfaces. The three structures are that specification's
 // ABI.
+#include <cstring>
 #include <map>
 #include <optional>
 #include <string>
@@ -97,9 +98,31 @@ std::optional<Numbers> numbers_of(std::string_view format, const char* data) {
   return Numbers{found->second.first, data, found->second.second};
 }
 
+/// An extension type counts as its storage, unless that is known not to be its value. Metadata is a
+/// number of pairs, then each key and value with its length.
+void refuse_misleading_extension(const ArrowSchema& schema) {
+  const char* at = schema.metadata;
+  const auto take_number = [&] {
+    int32_t number = 0;
+    std::memcpy(&number, std::exchange(at, at + sizeof number), sizeof number);
+    return static_cast<size_t>(number);
+  };
+  const auto take_text = [&] {
+    const size_t size = take_number();
+    return std::string(std::exchange(at, at + size), size);
+  };
+  for (size_t pairs = at == nullptr ? 0 : take_number(); pairs > 0; --pairs) {
+    const bool is_name = take_text() == "ARROW:extension:name";
+    const std::string value = take_text();
+    if (is_name && (value == "arrow.bool8" || value == "pandas.period"))
+      throw nb::type_error(("there is no rule for counting the Arrow type " + value).c_str());
+  }
+}
+
 std::unique_ptr<Array> import_array(const ArrowSchema& schema, const ArrowArray& array);
 
 std::unique_ptr<Array> import_values(const ArrowSchema& schema, const ArrowArray& array) {
+  refuse_misleading_extension(schema);
   const std::string_view format = schema.format;
   const auto buffer = [&](int64_t i) {
     return i < array.n_buffers ? static_cast<const char*>(array.buffers[i]) : nullptr;

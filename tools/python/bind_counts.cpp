@@ -133,6 +133,12 @@ void bind_counts(nb::module_& module) {
                   [](const std::filesystem::path& path) {
                     return std::make_unique<Held>(Counts::load(path));
                   })
+      .def_static("of_sketch",
+                  [](Locked<AnySketch>& held) {
+                    return held.with([](const AnySketch& sketch) {
+                      return std::make_unique<Held>(Counts(sketch));
+                    });
+                  })
       .def("update", update, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("results", results)
       .def("shape",

@@ -44,6 +44,9 @@ void append_label(const KeyBatch& keys, size_t i, std::string& out) {
   if (keys.traits() == KeyTraits::text) return void(out += bytes);
   if (keys.traits() == KeyTraits::time) return append_time(instant_of(bytes), out);
   if (keys.layout() == KeyBatch::Layout::unsigned_words) return append_number(word, out);
+  if (keys.layout() == KeyBatch::Layout::doubles && keys.element<double>(i) >= 0x1p63 &&
+      keys.element<double>(i) < 0x1p64)
+    return append_number(word, out);
   // A column of integers turns to floats when it has a missing value, and must keep its labels.
   const bool whole = keys.layout() == KeyBatch::Layout::signed_words ||
                      static_cast<double>(static_cast<int64_t>(word)) == keys.element<double>(i);

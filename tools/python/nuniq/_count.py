@@ -1,10 +1,9 @@
 """One-call counting and planning."""
 
-from collections.abc import Mapping
 from typing import Any, overload
 
 from . import _core
-from ._counts import Counts, Group
+from ._counts import Counts, Group, group_names
 from ._results import Estimate, Plan
 from ._sketches import Sketch, spec_of
 from ._values import feed
@@ -53,7 +52,7 @@ def count(
     """
     if by is not None:
         counts = Counts(
-            by=list(by) if isinstance(by, Mapping) else "group",
+            by=group_names(by) or "group",
             sketch=sketch,
             precision=precision,
             seed=seed,

@@ -19,11 +19,21 @@ def as_list(names: Names | None) -> list[str]:
 
 
 def _time(seconds: int | None) -> datetime | None:
-    return (
-        None
-        if seconds is None
-        else datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=seconds)
+    """A period of the year 1 or 9999 may reach beyond what a datetime can hold."""
+    if seconds is None:
+        return None
+    first, last = -62_135_596_800, 253_402_300_799
+    return datetime.fromtimestamp(0, timezone.utc) + timedelta(
+        seconds=min(max(seconds, first), last)
     )
+
+
+def group_names(by: Any) -> list[Any] | None:
+    """The names of a mapping or table of group columns, or None for a single column."""
+    if isinstance(by, Mapping):
+        return list(by)
+    names = getattr(by, "column_names", None) if hasattr(type(by), "column_names") else None
+    return names or (list(by.columns) if hasattr(type(by), "columns") else None)
 
 
 class Counts:
@@ -49,7 +59,7 @@ class Counts:
         seed: int | None = None,
         max_memory: int = 0,
     ) -> None:
-        columns: Sequence[str | None] = as_list(column) or [None]
+        columns: Sequence[str | None] = list(dict.fromkeys(as_list(column))) or [None]
         self._core = CoreCounts(
             columns,
             as_list(by),
@@ -78,7 +88,7 @@ class Counts:
 
     def _position(self, column: str | None) -> int:
         columns = self._core.shape()[0]
-        if column is None and len(columns) == 1:
+        if len(columns) == 1 and None in (column, columns[0]):
             return 0
         if column not in columns:
             raise UsageError(f"column must be one of {columns}, not {column!r}")
@@ -96,7 +106,7 @@ class Counts:
         """Add rows. `by` is a column of groups, or a mapping from each name to one; `times` are
         datetimes or epoch seconds.
         """
-        if isinstance(by, Mapping):
+        if group_names(by) is not None:
             groups = [by[name] for name in self._core.shape()[1]]
         else:
             groups = [] if by is None else [by]
@@ -154,7 +164,7 @@ class Counts:
         warn(text for text in self._core.warnings() if text not in known)
 
     def to_bytes(self) -> bytes:
-        """The sketches and their labels. Record counts are not stored."""
+        """The sketches and their labels. Record counts are not stored, nor pickled."""
         return self._core.to_bytes()
 
     def save(self, path: Path) -> None:
@@ -164,13 +174,19 @@ class Counts:
     def __or__(self, other: "Counts") -> "Counts":
         if not isinstance(other, Counts):
             return NotImplemented
-        _, by, every = self._core.shape()
-        union = self.roll_up(by=by, every=every)
+        union = self.__copy__()
         union.merge(other)
         return union
 
     def __eq__(self, other: object) -> bool:
         return self.to_bytes() == other.to_bytes() if isinstance(other, Counts) else NotImplemented
+
+    def __copy__(self) -> "Counts":
+        _, by, every = self._core.shape()
+        return self.roll_up(by=by, every=every)
+
+    def __deepcopy__(self, memo: object) -> "Counts":
+        return self.__copy__()
 
     def __getstate__(self) -> bytes:
         return self.to_bytes()

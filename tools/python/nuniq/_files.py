@@ -1,14 +1,14 @@
 """Counting files: text by the library's own readers, and Parquet through pyarrow."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, overload
 
 from . import _core
 from ._counts import Counts, Group, Names, as_list
 from ._errors import UsageError, warn
 from ._results import Estimate
-from ._sketches import Path, Sketch, spec_of
+from ._sketches import Path, Sketch, spec_of, wrap
 
 Paths = Path | Sequence[Path]
 
@@ -33,31 +33,40 @@ def _parquet_column(batch: Any, name: str) -> Any:
     return pyarrow.compute.struct_field(batch.column(first), rest)
 
 
-def _add_parquet(
-    counts: Counts, path: Path, columns: list[str], by: list[str], time: str | None, threads: int
-) -> None:
+def _parquet_batches(paths: Sequence[Path], names: list[str]) -> Iterator[Any]:
     try:
         import pyarrow.parquet
     except ImportError as error:
         raise ImportError("reading Parquet needs pyarrow: pip install pyarrow") from error
 
-    with pyarrow.parquet.ParquetFile(path, pre_buffer=False) as file:
-        needed = list(dict.fromkeys([*columns, *by, *as_list(time)]))
-        known = dict.fromkeys([*file.schema_arrow.names, *(column.path for column in file.schema)])
-        for name in needed:
-            if name not in known:
-                raise UsageError(f"{path}: there is no column {name!r}; it has {', '.join(known)}")
-        for batch in file.iter_batches(batch_size=1 << 19, columns=needed):
-            groups = {name: _parquet_column(batch, name) for name in by}
-            times = None if time is None else _parquet_column(batch, time)
-            for name in columns:
-                counts.update(
-                    _parquet_column(batch, name),
-                    by=groups,
-                    times=times,
-                    column=name,
-                    threads=threads,
-                )
+    for path in paths:
+        with pyarrow.parquet.ParquetFile(path, pre_buffer=False) as file:
+            known = dict.fromkeys([*file.schema_arrow.names, *(each.path for each in file.schema)])
+            for name in names:
+                if name not in known:
+                    raise UsageError(
+                        f"{path}: there is no column {name!r}; it has {', '.join(known)}"
+                    )
+            yield from file.iter_batches(batch_size=1 << 19, columns=list(dict.fromkeys(names)))
+
+
+def _with_times(batch: Any, name: str, zone: str) -> tuple[Any, Any]:
+    """The rows that have a time, and their times. As in text, those without an offset are in
+    `zone`.
+    """
+    import pyarrow.compute
+
+    if _parquet_column(batch, name).null_count > 0:
+        warn(["left out the records with the time missing"])
+        batch = batch.filter(_parquet_column(batch, name).is_valid())
+    times = _parquet_column(batch, name)
+    if zone and pyarrow.types.is_date(times.type):
+        times = times.cast(pyarrow.timestamp("s"))
+    if zone and pyarrow.types.is_timestamp(times.type) and times.type.tz is None:
+        times = pyarrow.compute.assume_timezone(
+            times, zone, ambiguous="earliest", nonexistent="latest"
+        )
+    return batch, times
 
 
 def _input_options(options: dict[str, Any]) -> _core.InputOptions:
@@ -110,6 +119,12 @@ def sketch_file(
             raise UsageError(
                 "Parquet files need column=, take no text options, and do not mix with other files"
             )
+        if sketch is not None and len(columns) == 1 and not groups and time is None:
+            # Unlike a group, a whole sketch can be of any kind.
+            whole = wrap(_core.Sketch(spec_of(sketch, precision, seed), max_memory))
+            for batch in _parquet_batches(paths, columns):
+                whole.update(_parquet_column(batch, columns[0]), threads=threads)
+            return Counts._wrap(_core.Counts.of_sketch(whole._core))
         counts = Counts(
             columns,
             by=groups,
@@ -120,8 +135,12 @@ def sketch_file(
             seed=seed,
             max_memory=max_memory,
         )
-        for each in paths:
-            _add_parquet(counts, each, columns, groups, time, threads)
+        for batch in _parquet_batches(paths, [*columns, *groups, *as_list(time)]):
+            rows, times = (batch, None) if time is None else _with_times(batch, time, time_zone)
+            labels = {name: _parquet_column(rows, name) for name in groups}
+            for name in dict.fromkeys(columns):
+                values = _parquet_column(rows, name)
+                counts.update(values, by=labels, times=times, column=name, threads=threads)
         return counts
 
     reading = _input_options(

@@ -152,11 +152,13 @@ def pieces(values: Any) -> Iterator[_core.Values]:
         pandas.Series | pandas.Index | pandas.DataFrame | pandas.api.extensions.ExtensionArray,
     ):
         return _from_pandas(values)
+    polars = sys.modules.get("polars")
+    if polars and isinstance(values, polars.LazyFrame):
+        raise TypeError("a LazyFrame has no values yet; call collect() first")
+    if polars and isinstance(values, polars.DataFrame) and values.width == 1:
+        values = values.to_series()
     # Polars exports the addresses of objects as if they were the values.
-    if (
-        type(values).__module__.startswith("polars")
-        and str(getattr(values, "dtype", "")) == "Object"
-    ):
+    if polars and isinstance(values, polars.Series) and values.dtype == polars.Object:
         return _from_objects(values)
     if hasattr(values, "__arrow_c_array__") or hasattr(values, "__arrow_c_stream__"):
         return _from_arrow(values)
