@@ -86,6 +86,20 @@ size_t select_absent64(std::span<const uint64_t> values, const uint64_t* slots, 
   return select_absent(values, slots, multiplier, bits, out);
 }
 
+size_t select_marked(std::span<const uint64_t> values, const uint64_t* filter, uint64_t multiplier,
+                     int bits, uint32_t* out) {
+  size_t count = 0;
+  HWY_UNROLL(4)
+  for (size_t i = 0; i < values.size(); ++i) {
+    out[count] = static_cast<uint32_t>(i);
+    count += (filter_bits(values[i], multiplier) &
+              ~filter[home_bucket(values[i], multiplier, bits)]) == 0
+                 ? 1
+                 : 0;
+  }
+  return count;
+}
+
 }  // namespace nuniq::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -108,6 +122,11 @@ size_t place32(std::span<const uint32_t> values, uint32_t* slots, uint64_t multi
 
 size_t place64(std::span<const uint64_t> values, uint64_t* slots, uint64_t multiplier, int bits) {
   return NUNIQ_DISPATCH(place64)(values, slots, multiplier, bits);
+}
+
+size_t select_marked(std::span<const uint64_t> values, const uint64_t* filter, uint64_t multiplier,
+                     int bits, uint32_t* out) {
+  return NUNIQ_DISPATCH(select_marked)(values, filter, multiplier, bits, out);
 }
 
 }  // namespace nuniq::simd

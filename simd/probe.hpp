@@ -26,4 +26,15 @@ size_t select_absent64(std::span<const uint64_t> values, const uint64_t* slots, 
 size_t place32(std::span<const uint32_t> values, uint32_t* slots, uint64_t multiplier, int bits);
 size_t place64(std::span<const uint64_t> values, uint64_t* slots, uint64_t multiplier, int bits);
 
+/// In a Bloom filter of 2^`bits` words, a value has two bits of the word at its `home_bucket`.
+constexpr uint64_t filter_bits(uint64_t value, uint64_t multiplier) {
+  return uint64_t{1} << (value * multiplier >> 24 & 63) | uint64_t{1}
+                                                              << (value * multiplier >> 30 & 63);
+}
+
+/// Writes the position of each value that has both its bits in the filter, and returns their
+/// number.
+size_t select_marked(std::span<const uint64_t> values, const uint64_t* filter, uint64_t multiplier,
+                     int bits, uint32_t* out);
+
 }  // namespace nuniq::simd

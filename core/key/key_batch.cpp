@@ -65,8 +65,9 @@ size_t KeyBatch::hash_in_order(uint64_t seed, uint64_t* out) const {
   hash_in_place(seed, out);
   if (layout_ != Layout::slices && layout_ != Layout::doubles) return size_;
   size_t count = 0;
-  while (count < size_ && !is_missing(count)) ++count;
-  for (size_t i = count; i < size_; ++i) {
+  if (layout_ == Layout::slices && std::count(lengths_, lengths_ + size_, kMissing) == 0)
+    return size_;
+  for (size_t i = 0; i < size_; ++i) {
     if (!is_missing(i)) out[count++] = out[i];
   }
   return count;

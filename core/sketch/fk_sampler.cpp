@@ -10,6 +10,7 @@
 #include "core/estimate/lanes.hpp"
 #include "core/sketch/moment_order.hpp"
 #include "simd/hash.hpp"
+#include "simd/probe.hpp"
 
 namespace nuniq {
 namespace {
@@ -17,7 +18,7 @@ namespace {
 __extension__ using Wide = unsigned __int128;
 
 constexpr uint32_t kNone = UINT32_MAX;
-constexpr int kFilterBitsPerSlot = 3;  // As a power of two.
+constexpr int kSlotsPerFilterWord = 3;  // As a power of two.
 
 uint64_t high_product(uint64_t a, uint64_t b) { return static_cast<uint64_t>(Wide{a} * b >> 64); }
 
@@ -55,29 +56,29 @@ FkSampler::FkSampler(size_t variables, uint64_t seed)
 
 uint64_t FkSampler::random() { return simd::hash_word(random_state_++, 0); }
 
-size_t FkSampler::filter_bit(uint64_t hash) const {
-  return hash * multiplier_ >> (64 - index_bits_ - kFilterBitsPerSlot);
+size_t FkSampler::home_of(uint64_t hash) const {
+  return simd::home_bucket(hash, multiplier_, index_bits_);
 }
 
 size_t FkSampler::slot_of(uint64_t hash) const {
-  size_t slot = filter_bit(hash) >> kFilterBitsPerSlot;
+  size_t slot = home_of(hash);
   while (index_[slot].hash != hash && index_[slot].count != 0)
     slot = (slot + 1) & (index_.size() - 1);
   return slot;
 }
 
 void FkSampler::mark(uint64_t hash) {
-  filter_[filter_bit(hash) / 64] |= uint64_t{1} << (filter_bit(hash) % 64);
+  filter_[home_of(hash) >> kSlotsPerFilterWord] |= simd::filter_bits(hash, multiplier_);
 }
 
 // A key stays in the index after its last variable is replaced. Rebuilding drops those.
 void FkSampler::rebuild_index() {
   std::vector<Tally> live(variables_.size());
   for (size_t i = 0; i < live.size(); ++i) live[i] = index_[slot_of(variables_[i].hash)];
-  index_bits_ =
-      static_cast<int>(std::bit_width(4 * std::max(std::min(2 * indexed_, capacity_), kBlock) - 1));
+  index_bits_ = static_cast<int>(
+      std::bit_width(2 * std::max(std::min(4 * indexed_, capacity_), 4 * kBlock) - 1));
   index_.assign(size_t{1} << index_bits_, {});
-  filter_.assign((index_.size() << kFilterBitsPerSlot) / 64, 0);
+  filter_.assign(index_.size() >> kSlotsPerFilterWord, 0);
   indexed_ = 0;
   for (const Tally& tally : live) {
     Tally& slot = index_[slot_of(tally.hash)];
@@ -93,7 +94,7 @@ void FkSampler::absorb_keys(const KeyBatch& keys) {
 }
 
 void FkSampler::absorb_hashes(std::span<const uint64_t> hashes) {
-  if (8 * (indexed_ + hashes.size()) > 5 * index_.size()) rebuild_index();
+  if (4 * (indexed_ + hashes.size()) > 3 * index_.size()) rebuild_index();
 
   // Most records are neither candidates nor of a sampled key, and the filter drops those with no
   // branch. A key that is sampled within this block must pass too, so candidates are marked first.
@@ -103,17 +104,13 @@ void FkSampler::absorb_hashes(std::span<const uint64_t> hashes) {
     const size_t i = next_candidate_ - records_ - 1;
     replaced[i] = draw_variable();
     if (replaced[i] != kNone) mark(hashes[i]);
+    if (replaced[i] < variables_.size()) __builtin_prefetch(&variables_[replaced[i]], 1);
   }
 
   std::array<uint32_t, kBlock> passed;
-  size_t count = 0;
-  for (size_t i = 0; i < hashes.size(); ++i) {
-    const size_t bit = filter_bit(hashes[i]);
-    passed[count] = static_cast<uint32_t>(i);
-    count += filter_[bit / 64] >> (bit % 64) & 1;
-  }
-  for (size_t i = 0; i < count; ++i)
-    __builtin_prefetch(&index_[filter_bit(hashes[passed[i]]) >> kFilterBitsPerSlot]);
+  const size_t count = simd::select_marked(hashes, filter_.data(), multiplier_,
+                                           index_bits_ - kSlotsPerFilterWord, passed.data());
+  for (size_t i = 0; i < count; ++i) __builtin_prefetch(&index_[home_of(hashes[passed[i]])], 1);
 
   for (const uint32_t i : std::span(passed.data(), count)) {
     Tally& tally = index_[slot_of(hashes[i])];

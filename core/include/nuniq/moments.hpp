@@ -46,14 +46,14 @@ class FkSampler final : public KeyConsumer {
   uint32_t draw_variable();
   void rebuild_index();
   size_t slot_of(uint64_t hash) const;
-  size_t filter_bit(uint64_t hash) const;
+  size_t home_of(uint64_t hash) const;
   void mark(uint64_t hash);
   uint64_t random();
 
   size_t capacity_;
   std::vector<Tally> variables_;  // Each with its key's count just before the sampled record.
   detail::AlignedVector<Tally> index_;
-  detail::AlignedVector<uint64_t> filter_;  // A bit for each key in the index.
+  detail::AlignedVector<uint64_t> filter_;  // A Bloom filter of the keys in the index.
   size_t indexed_ = 0;
   uint64_t multiplier_;
   uint64_t random_state_;
