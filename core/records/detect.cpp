@@ -56,6 +56,11 @@ bool is_json(const InputOptions& options, std::string_view text) {
                                           !options.header || !options.fields.empty()))
     return false;
   constexpr std::string_view kSpace = " \t\r\n";
+  // JSON has no comments, but below one it is still JSON, and the comment is then a malformed line.
+  const bool commented = text.starts_with('#') || text.starts_with("//") || text.starts_with("```");
+  if (commented && text.find("\n{\"") == text.find('\n') &&
+      text.find('\n') != std::string_view::npos)
+    return true;
   const size_t first = text.find_first_not_of(kSpace);
   const size_t second =
       first == std::string_view::npos ? first : text.find_first_not_of(kSpace, first + 1);

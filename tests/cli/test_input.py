@@ -330,6 +330,7 @@ def test_what_could_be_misread_is_refused(cli):
     for end in (b"\n", b"\r\r\n"):
         rows = b"user_id,role\nu1,admin\n\nu2,user\nu3,admin\n".replace(b"\n", end)
         cli.refuses(2, "'user_id'", "-c", "user", stdin=rows)
+    cli.refuses(1, ":1: this line is not a JSON object", *K, stdin=b'# a comment\n{"k":1}\n')
     cli.refuses(2, "jq", "-c", "a[].x", "--by", "a[].y", stdin=b'{"a":[{"x":1,"y":2}]}\n')
     files = [cli.write("a.jsonl", '{"k":1}\n'), cli.write("b.jsonl", '{"j":1}\n')]
     assert b"b.jsonl: no record has the field 'k'" in cli.run(*K, *files).stderr

@@ -138,6 +138,7 @@ void print_counts(const Counts& counts, const Arguments& arguments, bool partial
                   Messages& messages, const std::string& json_extra) {
   const Style style = arguments.style;
   const bool aligned = Table::is_aligned(style);
+  const bool with_records = arguments.command == Command::count && !aligned;
   const bool bare = style == Style::plain && counts.is_single();
   // The header waits for the first row, so that a wrong call prints nothing.
   std::optional<Table> table;
@@ -152,18 +153,18 @@ void print_counts(const Counts& counts, const Arguments& arguments, bool partial
         describe_single(result, arguments.results.estimate.confidence, messages);
       return;
     }
-    const bool with_records = result.records && !aligned;
+
     if (!table) table.emplace(counts_table(counts.shape(), style, with_records));
     fill_row(result, counts.shape(), style, aligned, row);
     if (with_records)
-      row.insert(row.end(),
-                 {std::to_string(*result.records), std::to_string(result.missing.value_or(0))});
+      row.insert(row.end(), {std::to_string(result.records.value_or(0)),
+                             std::to_string(result.missing.value_or(0))});
     table->add(row, result.estimate.value);
   };
   messages.hide_progress();
   const std::vector<std::string> warnings = counts.for_each(arguments.results, visit);
   if (!table && !bare && style != Style::json)
-    table.emplace(counts_table(counts.shape(), style, false));
+    table.emplace(counts_table(counts.shape(), style, with_records));
   if (table) table->finish();
   flush_output();
   for (const std::string& text : warnings) messages.warn(text);

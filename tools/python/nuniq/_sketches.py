@@ -27,7 +27,7 @@ class Sketch:
 
     @property
     def precision(self) -> int | None:
-        """The sketch has 2**precision registers, buckets, lanes, bits or hashes, if it has a size."""
+        """There are 2**precision registers, buckets, lanes, bits or hashes, if it has a size."""
         spec = self._core.spec()
         lanes: int = spec.get("lanes", 0)
         return lanes.bit_length() - 1 if lanes.bit_count() == 1 else spec.get("precision")
@@ -38,7 +38,7 @@ class Sketch:
         return int(self._core.spec()["seed"])
 
     def add(self, value: object) -> None:
-        """Add one str, bytes, int, float, bool, date, datetime or tuple. None and NaN are missing."""
+        """Add a str, bytes, number, date, datetime or tuple. None and NaN are missing."""
         self._core.add(value, plain)
 
     def update(self, values: Any, *, threads: int = 0) -> None:
@@ -121,7 +121,7 @@ class Ull(Sketch):
 
 
 class Pcsa(Sketch):
-    """PCSA, the smallest on disk: an error of 0.65 / sqrt(m) in 4.7 m bits, for m = 2**precision."""
+    """PCSA, smallest on disk: an error of 0.65 / sqrt(m) in 4.7 m bits, for m = 2**precision."""
 
     kind = "pcsa"
 
@@ -177,7 +177,7 @@ class Exact(Sketch):
 
 
 class RedisHll(Sketch):
-    """The HyperLogLog of Redis. `to_bytes` is a value for SET; `from_bytes` reads what GET gives."""
+    """The HyperLogLog of Redis. `to_bytes` is a value for SET; `from_bytes` reads GET's."""
 
     kind = "redis"
 
@@ -253,7 +253,7 @@ def wrap(core: _core.Sketch) -> Sketch:
 
 
 def spec_of(sketch: Sketch | str | None, precision: int | None, seed: int | None) -> dict[str, Any]:
-    """The parameters that a `sketch=` argument stands for: a kind's name, or a sketch to be like."""
+    """The parameters that `sketch=` stands for: a kind's name, or a sketch to be like."""
     spec = sketch._core.spec() if isinstance(sketch, Sketch) else {"kind": sketch or "hll"}
     return spec | {
         name: value
