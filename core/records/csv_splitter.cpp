@@ -180,7 +180,7 @@ class CsvSplitter final : public Splitter {
     uint32_t* lengths = column.lengths.data();
     size_t missing = 0;
     for (size_t row = 0; row < rows; ++row) {
-      std::string_view value(text_, 0);
+      std::string_view value(text_, text_);
       if (position < row_widths_[row]) value = field_text(row, position);
       if (found_.has_quotes && value.starts_with('"')) value = unquote(field(row, position));
       starts[row] = static_cast<uint32_t>(value.data() - text_);

@@ -114,6 +114,7 @@ class JsonWalk {
     if (!check(value.get_array().get(array))) return;
     for (auto next : array) {
       simdjson::ondemand::value element;
+      // NOLINTNEXTLINE(performance-move-const-arg): `get` is for rvalues only.
       if (check(std::move(next).get(element))) walk_value(element, visitor_.element(place), depth);
       if (!ok()) return;
     }

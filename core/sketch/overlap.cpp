@@ -22,9 +22,9 @@ Overlap compare_sorted(const std::vector<T>& a, const std::vector<T>& b, double 
   uint64_t both = 0;
   for (auto x = a.begin(), y = b.begin(); x != a.end() && y != b.end();) {
     const auto order = *x <=> *y;
-    both += order == 0 ? 1 : 0;
-    x += order <= 0 ? 1 : 0;
-    y += order >= 0 ? 1 : 0;
+    both += std::is_eq(order) ? 1 : 0;
+    x += std::is_lteq(order) ? 1 : 0;
+    y += std::is_gteq(order) ? 1 : 0;
   }
   return estimate::from_sample(a.size() - both, b.size() - both, both, rate, confidence);
 }

@@ -54,7 +54,7 @@ inline std::string_view without_periods(std::string_view label) {
 inline bool before(std::string_view a, std::string_view b, size_t members) {
   for (; members > 0; --members) {
     const auto order = take(a) <=> take(b);
-    if (order != 0) return order < 0;
+    if (std::is_neq(order)) return std::is_lt(order);
   }
   return !a.empty() && periods_of(a).day_first < periods_of(b).day_first;
 }

@@ -36,11 +36,15 @@ class Handover {
   enum Role { caller, task };
 
   explicit Handover(Role role) : role_(role) {
-    role == caller ? __tsan_release(&start) : __tsan_acquire(&start);
+    if (role == caller) __tsan_release(&start);
+    if (role == task) __tsan_acquire(&start);
   }
   Handover(const Handover&) = delete;
   Handover& operator=(const Handover&) = delete;
-  ~Handover() { role_ == caller ? __tsan_acquire(&end) : __tsan_release(&end); }
+  ~Handover() {
+    if (role_ == caller) __tsan_acquire(&end);
+    if (role_ == task) __tsan_release(&end);
+  }
 
  private:
   static inline int start = 0;

@@ -99,6 +99,7 @@ TEST_CASE("an exact count is not fooled by equal hashes") {
   detail::KeyTable table(std::make_shared<detail::MemoryBudget>(0), false);
   const auto names = random_names(1500, 1);
   std::vector<detail::HashedKey> colliding;
+  colliding.reserve(names.size());
   for (const std::string& name : names) colliding.push_back({name, 7});
   std::vector<detail::KeyTable::Entry> entries(names.size());
   for (int pass = 0; pass < 2; ++pass) table.insert(colliding, entries.data());

@@ -81,7 +81,10 @@ TEST_CASE("the two CSV readers agree on garbage, and on the line of its first fa
     const RunOptions run{.threads = 3, .chunk_bytes = 1 + random() % (trial % 2 == 0 ? 20 : 2000)};
     for (const bool skip_bad : {false, true}) {
       INFO("trial " << trial);
-      REQUIRE(csv_difference(folder.write("garbage", text), text, skip_bad, run) == std::string());
+      const std::string difference =
+          csv_difference(folder.write("garbage", text), text, skip_bad, run);
+      INFO(difference);
+      REQUIRE(difference.empty());
     }
   }
 }

@@ -100,7 +100,7 @@ void print_overlap(const Overlap& parts, const Arguments& arguments) {
 
 }  // namespace
 
-int run_count(Arguments arguments, Messages& messages) {
+int run_count(Arguments& arguments, Messages& messages) {
   CountOptions options = count_options(arguments);
   options.run = prepare_run(arguments, messages);
   const auto deliver = [&](const Counts& counts, bool partial) {
@@ -122,7 +122,7 @@ int run_count(Arguments arguments, Messages& messages) {
   return finish(arguments, messages);
 }
 
-int run_moments(Arguments arguments, Messages& messages) {
+int run_moments(Arguments& arguments, Messages& messages) {
   MomentOptions options{.input = arguments.input,
                         .exact = arguments.exact,
                         .variables = arguments.variables,
@@ -145,7 +145,7 @@ int run_moments(Arguments arguments, Messages& messages) {
   return finish(arguments, messages);
 }
 
-int run_overlap(Arguments arguments, Messages& messages) {
+int run_overlap(Arguments& arguments, Messages& messages) {
   if (arguments.input.all_columns ||
       (arguments.input.columns.size() + arguments.input.fields.size() > 1 &&
        !arguments.input.tuple)) {

@@ -17,7 +17,7 @@ int run(std::span<char*> words, Messages& messages) {
   constexpr std::array kRunners{run_count,   run_merge,   run_inspect,
                                 run_overlap, run_moments, run_plan};
   select_simd_target_from_environment();
-  const Arguments arguments = parse_arguments(words);
+  Arguments arguments = parse_arguments(words);
   int status = 0;
   if (arguments.help) {
     print(help_text(arguments.command));

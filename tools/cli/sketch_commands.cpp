@@ -76,7 +76,7 @@ void refuse_saturated(const Counts& counts, const Arguments& arguments) {
   if (estimate.saturated) throw LimitError(std::string(estimate.note));
 }
 
-int run_merge(Arguments arguments, Messages& messages) {
+int run_merge(Arguments& arguments, Messages& messages) {
   std::optional<Counts> total;
   for (const std::filesystem::path& file : arguments.files) {
     try {
@@ -99,7 +99,7 @@ int run_merge(Arguments arguments, Messages& messages) {
   return 0;
 }
 
-int run_inspect(Arguments arguments, Messages& messages) {
+int run_inspect(Arguments& arguments, Messages& messages) {
   const std::filesystem::path& file = arguments.files.front();
   const Counts counts = Counts::load(file, arguments.run.max_memory);
   Counts(counts.shape(), counts.spec()).results(arguments.results);
@@ -134,7 +134,7 @@ int run_inspect(Arguments arguments, Messages& messages) {
   return 0;
 }
 
-int run_plan(Arguments arguments, Messages& /*messages*/) {
+int run_plan(Arguments& arguments, Messages& /*messages*/) {
   const std::vector<PlanRow> rows =
       plan(arguments.error.value_or(0.01), arguments.max_distinct.value_or(1e9));
   if (arguments.style == Style::json) {

@@ -48,7 +48,7 @@ void widen(Numbers numbers, const Selection& selection, const Take& take) {
     case Number::boolean:
       return all(int64_t{}, [&](int64_t at) { return as(uint8_t{})(at) != 0; });
     case Number::i8:
-      return all(int64_t{}, as(int8_t{}));
+      return all(int64_t{}, [&](int64_t at) { return (as(uint8_t{})(at) ^ 0x80) - 0x80; });
     case Number::i16:
       return all(int64_t{}, as(int16_t{}));
     case Number::i32:
