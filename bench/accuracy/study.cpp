@@ -58,7 +58,7 @@ void error_against_size() {
   constexpr double kCount = 1e9;
   for (const Method& method : methods()) {
     for (int precision = 4; precision <= 16; precision += 2) {
-      const Errors errors = repeat(3 * kTrials, kCount, [&](auto& random) {
+      const Errors errors = repeat(kTrials, kCount, [&](auto& random) {
         return simulate(method.kind, precision, kCount, random)
             .estimate({.estimator = method.estimator});
       });
@@ -114,7 +114,8 @@ void error_against_count() {
     const int precision = method.kind == Kind::fm ? 4 : 10;
     const SketchSpec spec{.kind = method.kind, .precision = precision};
     const bool is_default = method.estimator == Estimator::standard;
-    follow(method, spec, is_default ? 100'000'000 : 1'000'000, method.kind == Kind::fm ? 3e9 : 6e9);
+    follow(method, spec, is_default ? 100'000'000 : 1'000'000,
+           method.kind == Kind::fm ? 1e9 : 2.5e9);
     for (int exponent = is_default ? 9 : 7; exponent <= 17; ++exponent) {
       const double count = std::pow(10, exponent);
       const Errors errors = repeat(kTrials, count, [&](auto& random) {

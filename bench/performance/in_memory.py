@@ -28,7 +28,7 @@ def _array_race(name: str, array: Any, truth: float, bare: Any) -> Race:
             "nuniq": call(lambda: nuniq.count(array).value),
             "Polars": call(series.approx_n_unique),
             "DuckDB": call(
-                lambda: connection.sql("select approx_count_distinct(v) from data").fetchone()[0]
+                lambda: connection.sql("select approx_count_distinct(v) from data").fetchall()[0][0]
             ),
             "bare read": call(lambda: truth + 0 * int(bare.max())),
         },

@@ -27,7 +27,7 @@ def duckdb_query(path: str, work: str, threads: int) -> Query:
     return lambda: float(
         connection.sql(
             f"select sum(n) from ({sql} group by url)" if work == "by" else sql
-        ).fetchone()[0]
+        ).fetchall()[0][0]
     )
 
 

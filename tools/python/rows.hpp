@@ -49,7 +49,7 @@ std::vector<int64_t> aligned_integers(const Chain& column, size_t first, size_t 
 /// GIL.
 void run_locked(std::mutex& mutex, const std::function<void()>& job, bool brief = false);
 
-/// Runs `job(first, count)` as `run_locked` does, over ranges that take some tens of milliseconds,
+/// Runs `job(first, count)` as `run_locked` does, over ranges that take about a tenth of a second,
 /// with a check for signals between them.
 void run_in_slabs(std::mutex& mutex, size_t size, const std::function<void(size_t, size_t)>& job);
 
