@@ -205,8 +205,8 @@ class Bench:
         flags = [
             "filter=^(words_(bare|scalar)|words<(Hll|Ull|Pcsa)|strings|lanes)",
             "format=json",
-            "min_time=0.05",
-            "repetitions=5",
+            "min_time=0.2",
+            "repetitions=3",
             "enable_random_interleaving=true",
         ]
         output = subprocess.check_output(

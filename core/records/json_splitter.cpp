@@ -42,16 +42,7 @@ class JsonSplitter final : public Splitter {
       simd::JsonValue* value = room_for(matched_, (near - cursor.at) / 2 + shape->pieces().size());
       const size_t lines =
           simd::match_json_lines(text, cursor.at, near, shape->pieces(), &ends_[block.rows], value);
-      for (size_t line = 0; line < lines; ++line) {
-        values_.start_record();
-        for (const JsonPaths::Node* node : shape->kept()) {
-          values_.take(*node, value->length == kMissing
-                                  ? std::string_view()
-                                  : std::string_view(text + value->start, value->length));
-          ++value;
-        }
-        values_.accept_record();
-      }
+      values_.take_matched(shape->kept(), text, {value, lines * shape->kept().size()}, lines);
       cursor.report.lines += lines;
       if (lines > 0) return true;
     }

@@ -9,6 +9,7 @@
 #include "core/records/splitter.hpp"
 #include "core/records/unicode.hpp"
 #include "core/text.hpp"
+#include "simd/json.hpp"
 
 namespace nuniq::records {
 
@@ -125,7 +126,43 @@ class ValueCollector {
     if (!node.elements.empty() && node.leaves.empty()) take(node.elements[0], text);
   }
 
+  /// Takes whole records, each of which has one of `values` for each of `nodes`.
+  void take_matched(std::span<const JsonPaths::Node* const> nodes, const char* text,
+                    std::span<const simd::JsonValue> values, size_t records) {
+    const auto text_of = [&](size_t i) {
+      return values[i].length == kMissing
+                 ? std::string_view()
+                 : std::string_view(text + values[i].start, values[i].length);
+    };
+    if (records > 1 && is_one_to_one(nodes)) {
+      start_record();
+      for (size_t i = 0; i < nodes.size(); ++i) {
+        const size_t column = nodes[i]->leaves[0].column;
+        for (size_t at = i; at < values.size(); at += nodes.size())
+          append(block_->columns[column], text_of(at));
+        readings_[column].first += records;
+      }
+      block_->rows += records;
+      return;
+    }
+    for (size_t record = 0; record < records; ++record) {
+      start_record();
+      for (size_t i = 0; i < nodes.size(); ++i) take(*nodes[i], text_of(record * nodes.size() + i));
+      accept_record();
+    }
+  }
+
  private:
+  /// Whether each column has exactly one of the nodes, so that no value competes with another.
+  bool is_one_to_one(std::span<const JsonPaths::Node* const> nodes) {
+    if (nodes.size() != readings_.size()) return false;
+    has_node_.assign(nodes.size(), 0);
+    return std::all_of(nodes.begin(), nodes.end(), [&](const JsonPaths::Node* node) {
+      return node->leaves.size() == 1 && !paths_->is_repeated(node->leaves[0].column) &&
+             std::exchange(has_node_[node->leaves[0].column], 1) == 0;
+    });
+  }
+
   /// What the current record has given a column.
   struct Reading {
     size_t first = 0;
@@ -160,6 +197,7 @@ class ValueCollector {
   Block* block_ = nullptr;
   bool lists_all_ = false;
   std::vector<Reading> readings_;
+  std::vector<uint8_t> has_node_;
   std::vector<const JsonPaths::Node*> scalars_;
 };
 

@@ -113,15 +113,13 @@ std::vector<PlanRow> plan(double error, double max_distinct) {
     std::string_view advice;
   };
   const std::vector<Candidate> candidates{
-      {"hll", Kind::hll, Estimator::standard, "the default; fastest to merge"},
-      {"loglog", Kind::hll, Estimator::loglog, "for comparison; hll is better on the same state"},
-      {"superloglog", Kind::hll, Estimator::superloglog,
-       "for comparison; hll is better on the same state"},
-      {"ull", Kind::ull, Estimator::standard, "least memory at large counts"},
+      {"hll", Kind::hll, Estimator::standard, "the default"},
+      {"loglog", Kind::hll, Estimator::loglog, "hll is better"},
+      {"superloglog", Kind::hll, Estimator::superloglog, "hll is better"},
+      {"ull", Kind::ull, Estimator::standard, "least memory"},
       {"pcsa", Kind::pcsa, Estimator::standard, "smallest on disk"},
-      {"fm", Kind::fm, Estimator::standard, "for comparison; each key updates every lane"},
-      {"linear", Kind::linear, Estimator::standard,
-       "for small counts; saturates beyond the largest"},
+      {"fm", Kind::fm, Estimator::standard, "slow to add to"},
+      {"linear", Kind::linear, Estimator::standard, "saturates beyond the count"},
       {"kmv", Kind::kmv, Estimator::standard, "best for overlaps"},
   };
   std::vector<PlanRow> rows;
@@ -142,7 +140,7 @@ std::vector<PlanRow> plan(double error, double max_distinct) {
                   .spec = SketchSpec{.kind = Kind::exact},
                   .memory_bytes = bytes(36),
                   .stored_bytes = bytes(17) + static_cast<size_t>(kEnvelopeBytes),
-                  .advice = "no error; sizes are for keys of 16 bytes"});
+                  .advice = "sized for 16-byte keys"});
   const auto cost = [](const PlanRow& row) {
     return std::pair(row.spec && row.name != "fm" ? row.memory_bytes : SIZE_MAX, row.error);
   };

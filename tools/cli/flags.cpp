@@ -160,7 +160,7 @@ constexpr std::array kFlags{
     Flag{kSketch, "lanes", 0, "N", kSketching, "Any number of lanes, for fm",
          [](A a, V v) { a.lanes = parse_whole(v, 1, Fm::kMaxLanes); }},
     Flag{kSketch, "variables", 0, "N", kMoments,
-         "Positions to sample, for moments from 2 up (default 131072, from 3 up)",
+         "Positions to sample, for moments from 2 up (default 100000, from 3 up)",
          [](A a, V v) { a.variables = parse_whole(v, 1, FkSampler::kMaxVariables); }},
     Flag{kSketch, "estimator", 0, kEstimators, kCount | kStored | kMoments,
          "How the sketch is turned into a count",

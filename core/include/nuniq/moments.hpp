@@ -22,7 +22,7 @@ inline constexpr int kMaxMoment = 64;
 /// The state depends on the order of the stream, so samplers can be neither sharded nor merged.
 class FkSampler final : public KeyConsumer {
  public:
-  static constexpr size_t kDefaultVariables = 131072;
+  static constexpr size_t kDefaultVariables = 100'000;
   static constexpr size_t kMaxVariables = size_t{1} << 24;
 
   /// A variable takes about 80 bytes.

@@ -13,7 +13,7 @@ def moments(
     k: Iterable[int] = (0, 1, 2),
     *,
     exact: bool = False,
-    variables: int = 131072,
+    variables: int = 100000,
     seed: int = 0,
     confidence: float = 0.95,
 ) -> dict[int, Estimate]:
