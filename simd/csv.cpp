@@ -57,24 +57,115 @@ HWY_INLINE Structure classify(const char* block, uint64_t valid, CsvSyntax synta
   return structure;
 }
 
+/// Takes any text, a block at a time.
 struct SeparatorFinder {
   CsvSyntax syntax;
   CsvState state;
   uint32_t* out;
-  size_t line_breaks = 0;
-  uint64_t not_ascii = 0;
-  uint64_t quotes = 0;
-  uint64_t text_after_quote = 0;
+  CsvScan scan = {};
 
   HWY_INLINE void operator()(const char* block, uint32_t offset, uint64_t valid) {
     const Structure structure = classify(block, valid, syntax, state);
-    line_breaks += hwy::PopCount(structure.line_breaks);
-    not_ascii |= bytes_not_ascii(block);
-    quotes |= structure.quotes;
-    text_after_quote |= structure.text_after_quote;
+    scan.line_breaks += hwy::PopCount(structure.line_breaks);
+    scan.has_quotes |= structure.quotes != 0;
+    scan.has_text_after_quote |= structure.text_after_quote != 0;
     out = append_positions<true>(structure.separators, structure.row_ends, offset, out);
   }
 };
+
+constexpr size_t kStretchBlocks = 64;
+constexpr uint32_t kStretch = 64 * kStretchBlocks;
+
+/// A word for each block of a stretch, after one for the block before it.
+struct StretchBits {
+  using Row = std::array<uint64_t, 1 + kStretchBlocks>;
+
+  Row delimiters;
+  Row feeds;
+  Row returns;
+  Row quotes;
+  Row quotes_so_far;  // Their number, to the block's end.
+};
+
+struct BitFinder {
+  CsvSyntax syntax;
+  StretchBits& bits;
+  uint64_t quotes_so_far;
+  size_t i = 1;
+
+  HWY_INLINE void operator()(const char* block, uint32_t /*offset*/, uint64_t /*valid*/) {
+    const uint64_t quotes = syntax.quotes ? bytes_equal(block, '"') : 0;
+    bits.delimiters[i] = bytes_equal(block, syntax.delimiter);
+    bits.feeds[i] = bytes_equal(block, '\n');
+    bits.returns[i] = bytes_equal(block, '\r');
+    bits.quotes[i] = quotes;
+    bits.quotes_so_far[i++] = quotes_so_far += hwy::PopCount(quotes);
+  }
+};
+
+/// Each byte's bit moves to the byte after it.
+HWY_INLINE hn::Vec<Words> shifted_on(hn::Vec<Words> bits, hn::Vec<Words> block_before) {
+  return hn::Or(hn::ShiftLeft<1>(bits), hn::ShiftRight<63>(block_before));
+}
+
+/// `classify` with a block to each lane, for a stretch in which no quote is plain text. For any
+/// other it returns false, and leaves the finder as it was.
+HWY_INLINE bool take_stretch(const char* text, uint32_t begin, SeparatorFinder& finder) {
+  StretchBits bits;
+  bits.delimiters[0] = finder.state.after_separator << 63;
+  bits.feeds[0] = 0;
+  bits.returns[0] = finder.state.after_carriage_return << 63;
+  bits.quotes[0] = finder.state.after_closing_quote << 63;
+  bits.quotes_so_far[0] = finder.state.in_quotes;
+  BitFinder bit_finder{finder.syntax, bits, finder.state.in_quotes};
+  const bool ascii = for_each_block(text + begin, 0, kStretch, bit_finder).ascii;
+
+  const Words d;
+  uint64_t separators[kStretchBlocks];
+  uint64_t row_ends[kStretchBlocks];
+  auto stray = hn::Zero(d);
+  auto text_after_quote = hn::Zero(d);
+  auto line_breaks = hn::Zero(d);
+  for (size_t i = 0; i < kStretchBlocks; i += hn::Lanes(d)) {
+    const auto quotes = hn::LoadU(d, &bits.quotes[i + 1]);
+    const auto feeds = hn::LoadU(d, &bits.feeds[i + 1]);
+    const auto returns = hn::LoadU(d, &bits.returns[i + 1]);
+    const auto returns_before = hn::LoadU(d, &bits.returns[i]);
+    const auto marks = hn::Or3(hn::LoadU(d, &bits.delimiters[i + 1]), feeds, returns);
+    const auto marks_before =
+        hn::Or3(hn::LoadU(d, &bits.delimiters[i]), hn::LoadU(d, &bits.feeds[i]), returns_before);
+    const auto began_inside =
+        hn::Sub(hn::Zero(d), hn::And(hn::LoadU(d, &bits.quotes_so_far[i]), hn::Set(d, 1)));
+    const auto inside = hn::Xor(prefix_xor_of_lanes(quotes), began_inside);
+    const auto after_closing = shifted_on(hn::AndNot(inside, quotes),
+                                          hn::AndNot(began_inside, hn::LoadU(d, &bits.quotes[i])));
+    stray = hn::Or(stray, hn::AndNot(hn::Or(shifted_on(marks, marks_before), after_closing),
+                                     hn::And(quotes, inside)));
+    text_after_quote = hn::Or(text_after_quote, hn::AndNot(hn::Or(marks, quotes), after_closing));
+    line_breaks =
+        hn::Add(line_breaks, hn::PopulationCount(hn::Or(
+                                 returns, hn::AndNot(shifted_on(returns, returns_before), feeds))));
+    hn::StoreU(hn::AndNot(inside, marks), d, separators + i);
+    hn::StoreU(hn::Or(feeds, returns), d, row_ends + i);
+  }
+  if (!hn::AllTrue(d, hn::Eq(stray, hn::Zero(d)))) return false;
+
+  uint32_t* out = finder.out;
+  HWY_UNROLL(2)
+  for (uint32_t i = 0; i < kStretchBlocks; ++i) {
+    prefetch_ahead(text + begin + 64 * i);
+    out = append_positions<true>(separators[i], row_ends[i], begin + 64 * i, out);
+  }
+  finder.out = out;
+  finder.scan.ascii &= ascii;
+  finder.scan.has_quotes |= bits.quotes_so_far.back() != bits.quotes_so_far.front();
+  finder.scan.has_text_after_quote |= !hn::AllTrue(d, hn::Eq(text_after_quote, hn::Zero(d)));
+  finder.scan.line_breaks += hn::GetLane(hn::SumOfLanes(d, line_breaks));
+  const uint64_t in_quotes = bits.quotes_so_far.back() & 1;
+  finder.state = {in_quotes, separators[kStretchBlocks - 1] >> 63,
+                  bits.quotes.back() >> 63 & ~in_quotes, bits.returns.back() >> 63};
+  return true;
+}
 
 struct RowSkipper {
   CsvSyntax syntax;
@@ -92,13 +183,14 @@ struct RowSkipper {
 CsvScan find_separators(const char* text, uint32_t begin, uint32_t end, CsvSyntax syntax,
                         CsvState& state, uint32_t* out) {
   SeparatorFinder finder{syntax, state, out};
-  for_each_block(text, begin, end, finder);
+  for (uint32_t at = begin, stop = 0; at < end; at = stop) {
+    stop = at + std::min(end - at, kStretch);
+    if (!kScalar && stop - at == kStretch && take_stretch(text, at, finder)) continue;
+    finder.scan.ascii &= for_each_block(text, at, stop, finder).ascii;
+  }
   state = finder.state;
-  return {.separators = static_cast<size_t>(finder.out - out),
-          .line_breaks = finder.line_breaks,
-          .ascii = finder.not_ascii == 0,
-          .has_quotes = finder.quotes != 0,
-          .has_text_after_quote = finder.text_after_quote != 0};
+  finder.scan.separators = static_cast<size_t>(finder.out - out);
+  return finder.scan;
 }
 
 size_t find_row_ends(std::span<const uint32_t> separators, uint32_t* out) {

@@ -12,13 +12,11 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "simd/xxh3-inl.h"
+#include "simd/hash_vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace nuniq::simd::HWY_NAMESPACE {
 namespace {
-
-constexpr size_t kBlock = 512;
 
 struct Slices {
   const char* text;
@@ -42,11 +40,8 @@ class BlockHasher {
     find_extremes();
 #if NUNIQ_AVX512
     if constexpr (std::is_same_v<Keys, Slices>) {
-      hash_in_lanes<Formula9To16>(9, 16);
-      hash_in_lanes<FormulaOfRounds<1>>(17, 32);
-      hash_in_lanes<Formula4To8>(4, 8);
-      hash_in_lanes<FormulaOfRounds<2>>(33, 64);
-      hash_in_lanes<FormulaOfRounds<3>>(65, 96);
+      hash_in_vectors<Formula1To3, Formula4To8, Formula9To16, FormulaOfRounds<1>,
+                      FormulaOfRounds<2>, FormulaOfRounds<3>, FormulaOfRounds<4>>();
     } else
 #endif
     {
@@ -55,9 +50,9 @@ class BlockHasher {
       hash_each<4, 8>();
       hash_each<33, 64>();
       hash_each<65, 96>();
+      hash_each<1, 3>();
+      hash_each<97, 128>();
     }
-    hash_each<1, 3>();
-    hash_each<97, 128>();
     hash_each<129, kMissing - 1>();
     hash_each<0, 0>();
     return hashed_;
@@ -120,76 +115,14 @@ class BlockHasher {
   }
 
 #if NUNIQ_AVX512
-  /// For the keys whose length is in a range, lists the lengths, and the offsets of the 16 bytes
-  /// that end with them. A key that ends before offset 16 has no such bytes, and is hashed here and
-  /// now.
-  template <bool kNeedsStarts>
-  HWY_INLINE size_t select_slices(uint32_t shortest, uint32_t longest) {
-    const Offsets d;
-    const uint32_t* starts = keys_.starts;
-    const uint32_t* lengths = lengths_.data();
-    const size_t size = lengths_.size();
-    size_t count = 0;
-    for (size_t i = 0; i < size; i += 16) {
-      const auto valid = hn::FirstN(d, std::min<size_t>(size - i, 16));
-      const auto start = hn::MaskedLoad(valid, d, starts + i);
-      const auto length = hn::MaskedLoad(valid, d, lengths + i);
-      const auto tail = hn::Sub(hn::Add(start, length), hn::Set(d, 16));
-      auto wanted =
-          hn::Lt(hn::Sub(length, hn::Set(d, shortest)), hn::Set(d, longest - shortest + 1));
-      const auto early = hn::And(wanted, hn::Gt(tail, hn::Set(d, UINT32_MAX - 256)));
-      if (HWY_UNLIKELY(!hn::AllFalse(d, early))) {
-        hash_singly(i, early.raw);
-        wanted = hn::AndNot(early, wanted);
-      }
-      if constexpr (kNeedsStarts) append_selected(d, start, wanted, starts_ + count);
-      if constexpr (kOrder == Order::input)
-        append_selected(d, hn::Iota(d, static_cast<uint32_t>(i)), wanted, selected_ + count);
-      append_selected(d, length, wanted, selected_lengths_ + count);
-      count += append_selected(d, tail, wanted, tails_ + count);
-    }
-    return count;
+  template <class... Formulas>
+  HWY_INLINE void hash_in_vectors() {
+    if (!has_any(1, VectorHasher<kOrder>::kLongest)) return;
+    VectorHasher<kOrder> hasher(keys_.text, keys_.starts, lengths_, seed_, out_);
+    ((has_any(Formulas::kShortest, Formulas::kLongest) ? hasher.template hash<Formulas>() : void()),
+     ...);
+    hashed_ = hasher.hashed();
   }
-
-  HWY_NOINLINE void hash_singly(size_t first, uint32_t bits) {
-    for (; bits != 0; bits &= bits - 1, ++hashed_) {
-      const size_t key = first + static_cast<size_t>(std::countr_zero(bits));
-      out_[kOrder == Order::input ? key : hashed_] = hash_bytes({keys_[key], lengths_[key]}, seed_);
-    }
-  }
-
-  template <class Formula>
-  HWY_NOINLINE void hash_in_lanes(uint32_t shortest, uint32_t longest) {
-    if (!has_any(shortest, longest)) return;
-    const size_t count = select_slices<Formula::kNeedsStarts>(shortest, longest);
-    if (count == 0) return;
-    // The spare lanes of the last vector hash the first key again.
-    if constexpr (Formula::kNeedsStarts) std::fill_n(starts_ + count, 8, starts_[0]);
-    std::fill_n(tails_ + count, 8, tails_[0]);
-    std::fill_n(selected_lengths_ + count, 8, shortest);
-
-    const Words d;
-    const Formula formula(seed_);
-    const char* text = keys_.text;
-    alignas(64) uint64_t unplaced[kOrder == Order::input ? kBlock : 1];
-    uint64_t* HWY_RESTRICT out = kOrder == Order::input ? unplaced : out_ + hashed_;
-    for (size_t i = 0; i < count; i += 8) {
-      const Word length =
-          hn::PromoteTo(d, hn::LoadU(hn::Rebind<uint32_t, Words>(), selected_lengths_ + i));
-      const Word hashes = formula(text, starts_ + i, tails_ + i, length);
-      if (HWY_LIKELY(i + 8 <= count)) {
-        hn::StoreU(hashes, d, out + i);
-      } else {
-        hn::BlendedStore(hashes, hn::FirstN(d, count - i), d, out + i);
-      }
-    }
-    for (size_t i = 0; kOrder == Order::input && i < count; ++i) out_[selected_[i]] = out[i];
-    hashed_ += count;
-  }
-
-  uint32_t starts_[kBlock + kSlack];
-  uint32_t tails_[kBlock + kSlack];
-  uint32_t selected_lengths_[kBlock + kSlack];
 #endif
 
   Keys keys_;
@@ -218,7 +151,7 @@ HWY_FLATTEN void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint6
   const Mix4To8 mix(seed);
   for (; i + hn::Lanes(d) <= keys.size(); i += hn::Lanes(d)) {
     prefetch_ahead(&keys[i]);
-    hn::StoreU(mix(hn::RotateRight<32>(hn::LoadU(d, &keys[i])), all(8)), d, out + i);
+    hn::StoreU(mix.of_words(hn::LoadU(d, &keys[i])), d, out + i);
   }
 #endif
   for (; i < keys.size(); ++i) {
@@ -226,6 +159,28 @@ HWY_FLATTEN void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint6
     keep_scalar(key);
     out[i] = XXH3_64bits_withSeed(&key, sizeof key, seed);
   }
+}
+
+HWY_FLATTEN size_t hash_words_without(std::span<const uint64_t> keys, uint64_t seed, uint64_t bits,
+                                      uint64_t* out) {
+  size_t count = 0;
+  size_t i = 0;
+#if NUNIQ_VECTOR_MULTIPLY
+  const Words d;
+  const Mix4To8 mix(seed);
+  for (; i + hn::Lanes(d) <= keys.size(); i += hn::Lanes(d)) {
+    prefetch_ahead(&keys[i]);
+    const Word hashes = mix.of_words(hn::LoadU(d, &keys[i]));
+    count +=
+        append_selected(d, hashes, hn::Eq(hn::And(hashes, all(bits)), hn::Zero(d)), out + count);
+  }
+#endif
+  for (; i < keys.size(); ++i) {
+    const uint64_t hash = XXH3_64bits_withSeed(&keys[i], sizeof keys[i], seed);
+    out[count] = hash;
+    count += (hash & bits) == 0 ? 1 : 0;
+  }
+  return count;
 }
 
 size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
@@ -272,6 +227,11 @@ HWY_FLATTEN uint64_t hash_word(uint64_t key, uint64_t seed) {
 
 void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint64_t* out) {
   NUNIQ_DISPATCH(hash_words)(keys, seed, out);
+}
+
+size_t hash_words_without(std::span<const uint64_t> keys, uint64_t seed, uint64_t bits,
+                          uint64_t* out) {
+  return NUNIQ_DISPATCH(hash_words_without)(keys, seed, bits, out);
 }
 
 size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,

@@ -19,6 +19,11 @@ uint64_t hash_bytes(std::string_view key, uint64_t seed);
 uint64_t hash_word(uint64_t key, uint64_t seed);
 void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint64_t* out);
 
+/// Writes only the hashes that have none of `bits` set, and returns their number. `out` has room
+/// for one hash a key.
+size_t hash_words_without(std::span<const uint64_t> keys, uint64_t seed, uint64_t bits,
+                          uint64_t* out);
+
 /// Key i is `lengths[i]` bytes from `text + starts[i]`. They all lie in one buffer of under 4 GiB
 /// that begins at `text`, and its other bytes may be read. Returns how many are not missing. `out`
 /// has room for one hash a key.

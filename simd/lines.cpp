@@ -16,12 +16,8 @@ namespace {
 
 struct LineFeedFinder {
   uint32_t* out;
-  uint64_t carriage_returns = 0;
-  uint64_t not_ascii = 0;
 
   HWY_INLINE void operator()(const char* block, uint32_t offset, uint64_t /*valid*/) {
-    carriage_returns |= bytes_equal(block, '\r');
-    not_ascii |= bytes_not_ascii(block);
     out = append_positions<false>(bytes_equal(block, '\n'), 0, offset, out);
   }
 };
@@ -64,9 +60,8 @@ HWY_INLINE uint32_t find_field(std::span<const char> text, size_t field, uint32_
 
 LineScan find_line_feeds(const char* text, uint32_t begin, uint32_t end, uint32_t* out) {
   LineFeedFinder finder{out};
-  for_each_block(text, begin, end, finder);
-  return {static_cast<size_t>(finder.out - out), finder.carriage_returns != 0,
-          finder.not_ascii == 0};
+  const Sighted sighted = for_each_block(text, begin, end, finder);
+  return {static_cast<size_t>(finder.out - out), sighted.carriage_return, sighted.ascii};
 }
 
 size_t slice_lines(uint32_t first, std::span<const uint32_t> ends, bool empty_is_missing,

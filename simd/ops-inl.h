@@ -192,6 +192,16 @@ HWY_INLINE uint64_t prefix_xor(uint64_t bits) {
 #endif
 }
 
+template <class V>
+HWY_INLINE V prefix_xor_of_lanes(V bits) {
+  bits = hn::Xor(bits, hn::ShiftLeft<1>(bits));
+  bits = hn::Xor(bits, hn::ShiftLeft<2>(bits));
+  bits = hn::Xor(bits, hn::ShiftLeft<4>(bits));
+  bits = hn::Xor(bits, hn::ShiftLeft<8>(bits));
+  bits = hn::Xor(bits, hn::ShiftLeft<16>(bits));
+  return hn::Xor(bits, hn::ShiftLeft<32>(bits));
+}
+
 /// Writes `base + i` for each set bit i of `bits`; when tagged, twice that plus bit i of `tags`.
 /// Returns the end of the output, and may write 16 entries beyond it.
 template <bool kTagged>
@@ -207,13 +217,11 @@ HWY_INLINE uint32_t* append_positions(uint64_t bits, uint64_t tags, uint32_t bas
   // The merging form: the zeroing one waits for the register's old value on Zen 4.
   __m512i packed = _mm512_mask_compress_epi8(places.raw, bits, places.raw);
   const auto first = hn::Set(Offsets(), kTagged ? 2 * base : base);
-  size_t done = 0;
-  do {
+  for (size_t done = 0;; packed = _mm512_alignr_epi32(packed, packed, 4)) {
     const auto next = hn::LowerHalf(hn::LowerHalf(hn::Vec<Bytes>{packed}));
     hn::StoreU(hn::Add(hn::PromoteTo(Offsets(), next), first), Offsets(), out + done);
-    packed = _mm512_alignr_epi32(packed, packed, 4);
-    done += 16;
-  } while (done < count);
+    if (HWY_LIKELY((done += 16) >= count)) break;
+  }
 #else
   // Several at a time whether or not they exist: the number of rounds is then predictable.
   size_t done = 0;
@@ -230,16 +238,40 @@ HWY_INLINE uint32_t* append_positions(uint64_t bits, uint64_t tags, uint32_t bas
   return out + count;
 }
 
+/// What `for_each_block` saw on its way.
+struct Sighted {
+  bool carriage_return;
+  bool ascii;
+};
+
 /// Calls `visit(block, offset, valid)` on each 64 bytes of `text[begin, end)`. The last, short
 /// block is a copy padded with zeros, and `valid` has a bit for each of its real bytes.
 template <class Visitor>
-HWY_INLINE void for_each_block(const char* text, uint32_t begin, uint32_t end, Visitor& visit) {
+HWY_INLINE Sighted for_each_block(const char* text, uint32_t begin, uint32_t end, Visitor& visit) {
+  const Bytes d;
+  auto any_bits = hn::Zero(d);
+  auto off_return = hn::Set(d, 1);
   uint32_t at = begin;
-  for (; end - at >= 64; at += 64) visit(text + at, at, ~uint64_t{0});
-  if (at == end) return;
-  char padded[64] = {};
-  std::memcpy(padded, text + at, end - at);
-  visit(padded, at, (uint64_t{1} << (end - at)) - 1);
+  for (; !kScalar && end - at >= 64; at += 64) {
+    HWY_UNROLL(4)
+    for (size_t i = 0; i < 64; i += hn::Lanes(d)) {
+      const auto bytes = hn::LoadU(d, reinterpret_cast<const uint8_t*>(text) + at + i);
+      any_bits = hn::Or(any_bits, bytes);
+      off_return = hn::Min(off_return, hn::Xor(bytes, hn::Set(d, '\r')));
+    }
+    visit(text + at, at, ~uint64_t{0});
+  }
+  Sighted sighted{!hn::AllFalse(d, IsByte{0}(off_return)), hn::AllFalse(d, IsNotAscii{}(any_bits))};
+  for (size_t size = 0; at < end; at += size) {
+    size = HWY_MIN(end - at, 64);
+    char padded[64] = {};
+    const char* block =
+        size == 64 ? text + at : static_cast<char*>(std::memcpy(padded, text + at, size));
+    sighted.carriage_return |= bytes_equal(block, '\r') != 0;
+    sighted.ascii &= bytes_not_ascii(block) == 0;
+    visit(block, at, ~uint64_t{0} >> (64 - size));
+  }
+  return sighted;
 }
 
 }  // namespace nuniq::simd::HWY_NAMESPACE

@@ -14,25 +14,43 @@ namespace nuniq::simd::HWY_NAMESPACE {
 
 namespace {
 
+/// Writes a byte that is not zero if the bucket has the value.
 template <class T>
-HWY_INLINE bool bucket_holds(const T* bucket, T value) {
+HWY_INLINE void look_in(const T* bucket, T value, uint8_t* holds) {
   const hn::CappedTag<T, kBucketSlots> d;
   const auto wanted = hn::Set(d, value);
   auto found = hn::Eq(hn::LoadU(d, bucket), wanted);
   for (size_t i = hn::Lanes(d); i < kBucketSlots; i += hn::Lanes(d))
     found = hn::Or(found, hn::Eq(hn::LoadU(d, bucket + i), wanted));
-  return !hn::AllFalse(d, found);
+  hn::StoreMaskBits(d, found, holds);
 }
 
+/// Three loops with no branch on a value are twice as fast as one that has it.
 template <class T>
 HWY_INLINE size_t select_absent(std::span<const T> values, const T* slots, uint64_t multiplier,
                                 int bits, T* out) {
+  constexpr size_t kBlock = 256;
   size_t count = 0;
-  HWY_UNROLL(4)
-  for (const T value : values) {
-    const T* bucket = slots + kBucketSlots * home_bucket(value, multiplier, bits);
-    if (HWY_UNLIKELY(!bucket_holds(bucket, value) || value == 0)) out[count++] = value;
+  T zeros = 0;
+  for (size_t first = 0; first < values.size(); first += kBlock) {
+    const T* block = values.data() + first;
+    const size_t size = HWY_MIN(kBlock, values.size() - first);
+    uint64_t homes[kBlock];
+    for (size_t i = 0; i < size; ++i) {
+      homes[i] = kBucketSlots * home_bucket(block[i], multiplier, bits);
+      zeros += block[i] == 0 ? 1 : 0;
+    }
+    uint8_t holds[kBlock + 64];
+    HWY_UNROLL(8)
+    for (size_t i = 0; i < size; ++i) look_in(slots + homes[i], block[i], holds + i);
+    std::memset(holds + size, 1, 64);
+    for (size_t i = 0; i < size; i += 64) {
+      for (uint64_t absent = bytes_equal(reinterpret_cast<char*>(holds) + i, 0); absent != 0;
+           absent &= absent - 1)
+        out[count++] = block[i + static_cast<size_t>(std::countr_zero(absent))];
+    }
   }
+  if (zeros > 0) out[count++] = 0;
   return count;
 }
 

@@ -14,8 +14,9 @@ constexpr size_t home_bucket(uint64_t value, uint64_t multiplier, int bits) {
   return (value * multiplier) >> 1 >> (63 - bits);
 }
 
-/// Writes the values that are zero or not in their home bucket, and returns their number. On a
-/// stream of few distinct values that leaves almost nothing for the branching insert.
+/// Writes the values that are not in their home bucket, and zero if it is among them, and returns
+/// their number. On a stream of few distinct values that leaves almost nothing for the branching
+/// insert.
 size_t select_absent32(std::span<const uint32_t> values, const uint32_t* slots, uint64_t multiplier,
                        int bits, uint32_t* out);
 size_t select_absent64(std::span<const uint64_t> values, const uint64_t* slots, uint64_t multiplier,

@@ -33,8 +33,7 @@ HWY_INLINE void store_narrow(hn::Vec<Words> updates, uint32_t* out) {
 size_t select_updates(std::span<const uint64_t> hashes, int precision, int floor, uint32_t* out) {
   const Words d;
   const size_t lanes = hn::Lanes(d);
-  // A rank is above the floor when these bits of the hash are all zero.
-  const uint64_t must_be_zero = ~(~uint64_t{0} >> floor) >> precision;
+  const uint64_t must_be_zero = floor_bits(precision, floor);
   const auto tested = hn::Set(d, must_be_zero);
   const uint64_t* in = hashes.data();
   size_t count = 0;

@@ -25,6 +25,11 @@ constexpr uint64_t hash_for(uint32_t update, int precision) {
   return uint64_t{update >> kRankBits} << rest | uint64_t{1} << rest >> (update & kRankMask);
 }
 
+/// A hash's rank is above `floor` when it has none of these bits.
+constexpr uint64_t floor_bits(int precision, int floor) {
+  return ~(~uint64_t{0} >> floor) >> precision;
+}
+
 /// Writes the updates of the hashes whose rank is above `floor`, and returns their number.
 /// `floor` is at most 64 - `precision`.
 size_t select_updates(std::span<const uint64_t> hashes, int precision, int floor, uint32_t* out);

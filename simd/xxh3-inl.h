@@ -33,15 +33,24 @@ class Mix4To8 {
       : flip_((secret(8) ^ secret(16)) -
               (seed ^ (uint64_t{__builtin_bswap32(static_cast<uint32_t>(seed))} << 32))) {}
 
-  HWY_INLINE Word operator()(Word x, Word length) const {
-    const Word prime = all(0x9FB21C651E98DF25ULL);
+  HWY_INLINE Word begin(Word x, Word length) const {
     x = hn::Xor(x, all(flip_));
-    x = hn::Mul(hn::Xor(x, hn::Xor(hn::RotateRight<15>(x), hn::RotateRight<40>(x))), prime);
-    x = hn::Mul(hn::Xor(x, hn::Add(hn::ShiftRight<35>(x), length)), prime);
+    x = hn::Mul(hn::Xor(x, hn::Xor(hn::RotateRight<15>(x), hn::RotateRight<40>(x))), all(kPrime));
+    return hn::Xor(x, hn::Add(hn::ShiftRight<35>(x), length));
+  }
+
+  static HWY_INLINE Word end(Word x) {
+    x = hn::Mul(x, all(kPrime));
     return hn::Xor(x, hn::ShiftRight<28>(x));
   }
 
+  HWY_INLINE Word of_words(Word keys) const {
+    return end(begin(hn::RotateRight<32>(keys), all(8)));
+  }
+
  private:
+  static constexpr uint64_t kPrime = 0x9FB21C651E98DF25ULL;
+
   uint64_t flip_;
 };
 
@@ -65,27 +74,28 @@ HWY_INLINE Word multiply_fold(Word a, Word b) {
   return hn::Xor(high, hn::Mul(a, b));
 }
 
-HWY_INLINE Word avalanche(Word x) {
-  x = hn::Mul(hn::Xor(x, hn::ShiftRight<37>(x)), all(0x165667919E3779F9ULL));
-  return hn::Xor(x, hn::ShiftRight<32>(x));
-}
+struct Avalanche {
+  static HWY_INLINE Word end(Word x) {
+    x = hn::Mul(hn::Xor(x, hn::ShiftRight<37>(x)), all(0x165667919E3779F9ULL));
+    return hn::Xor(x, hn::ShiftRight<32>(x));
+  }
+};
 
-/// 16 bytes of each of eight keys.
 struct WordPair {
   Word first;
   Word second;
 };
 
-/// Loads from `text + offsets[i]` and transposes, which is several times faster than a gather.
-HWY_INLINE WordPair load_pairs(const char* text, const uint32_t* offsets) {
+/// Loads 16 bytes from each place and transposes, which is several times faster than a gather.
+HWY_INLINE WordPair load_pairs(const char* const* from) {
   const hn::Full128<uint64_t> quarter;
   const hn::Full256<uint64_t> half;
   const Words d;
   hn::Vec128<uint64_t> keys[8];
   HWY_UNROLL(8)
   for (size_t i = 0; i < 8; ++i)
-    keys[i] = hn::BitCast(quarter, hn::LoadU(hn::Full128<uint8_t>(),
-                                             reinterpret_cast<const uint8_t*>(text) + offsets[i]));
+    keys[i] = hn::BitCast(
+        quarter, hn::LoadU(hn::Full128<uint8_t>(), reinterpret_cast<const uint8_t*>(from[i])));
   const Word even =
       hn::Combine(d, hn::Combine(half, keys[6], keys[4]), hn::Combine(half, keys[2], keys[0]));
   const Word odd =
@@ -93,36 +103,86 @@ HWY_INLINE WordPair load_pairs(const char* text, const uint32_t* offsets) {
   return {hn::InterleaveLower(d, even, odd), hn::InterleaveUpper(d, even, odd)};
 }
 
-// Each formula takes eight keys by the offsets of their starts and of the 16 bytes that end with
-// them. For a shorter key those begin with other text, which is shifted out.
+/// Eight keys, each given as the offset of its last 16 bytes above a byte of length. For a shorter
+/// key those begin with other text, which the formulas shift out.
+struct EightKeys {
+  const char* text;
+  const uint32_t* entries;
 
-struct Formula4To8 {
-  static constexpr bool kNeedsStarts = false;
-  Mix4To8 mix;
+  HWY_INLINE Word lengths() const {
+    return hn::And(hn::PromoteTo(Words(), hn::Load(hn::Rebind<uint32_t, Words>(), entries)),
+                   all(255));
+  }
 
-  explicit Formula4To8(uint64_t seed) : mix(seed) {}
-
-  HWY_INLINE Word operator()(const char* text, const uint32_t* /*starts*/, const uint32_t* tails,
-                             Word length) const {
-    const Word last = load_pairs(text, tails).second;
-    const Word first = hn::Shr(last, hn::Sub(all(64), hn::ShiftLeft<3>(length)));
-    return mix(hn::Or(hn::ShiftLeft<32>(first), hn::ShiftRight<32>(last)), length);
+  /// 16 bytes of each key, from `skip` after its start or `skip` before its last 16.
+  template <bool kFromStart>
+  HWY_INLINE WordPair bytes(size_t skip = 0) const {
+    const char* from[8];
+    HWY_UNROLL(8)
+    for (size_t i = 0; i < 8; ++i) {
+      const size_t entry = entries[i];
+      from[i] =
+          text + (kFromStart ? (entry >> 8) - (entry & 255) + 16 + skip : (entry >> 8) - skip);
+    }
+    return load_pairs(from);
   }
 };
 
-struct Formula9To16 {
-  static constexpr bool kNeedsStarts = false;
+// A formula has a range of lengths, and gives a hash as `end(begin(keys))`.
+
+struct Formula1To3 {
+  static constexpr uint32_t kShortest = 1;
+  static constexpr uint32_t kLongest = 3;
+  uint64_t flip;
+
+  explicit Formula1To3(uint64_t seed) : flip(((secret(0) ^ secret(4)) & 0xffffffff) + seed) {}
+
+  HWY_INLINE Word begin(EightKeys keys) const {
+    const Word length = keys.lengths();
+    const Word last = keys.bytes<false>().second;
+    const Word key = hn::Shr(last, hn::Sub(all(64), hn::ShiftLeft<3>(length)));
+    const Word middle = hn::Shr(key, hn::ShiftLeft<2>(hn::And(length, all(2))));
+    const Word high = hn::Or(hn::ShiftLeft<24>(hn::And(middle, all(255))),
+                             hn::ShiftLeft<16>(hn::And(key, all(255))));
+    return hn::Xor(hn::Or(high, hn::Or(hn::ShiftLeft<8>(length), hn::ShiftRight<56>(last))),
+                   all(flip));
+  }
+
+  static HWY_INLINE Word end(Word x) {
+    x = hn::Mul(hn::Xor(x, hn::ShiftRight<33>(x)), all(0xC2B2AE3D27D4EB4FULL));
+    x = hn::Mul(hn::Xor(x, hn::ShiftRight<29>(x)), all(0x165667B19E3779F9ULL));
+    return hn::Xor(x, hn::ShiftRight<32>(x));
+  }
+};
+
+struct Formula4To8 : Mix4To8 {
+  static constexpr uint32_t kShortest = 4;
+  static constexpr uint32_t kLongest = 8;
+
+  using Mix4To8::Mix4To8;
+
+  HWY_INLINE Word begin(EightKeys keys) const {
+    const Word length = keys.lengths();
+    const Word last = keys.bytes<false>().second;
+    const Word first = hn::Shr(last, hn::Sub(all(64), hn::ShiftLeft<3>(length)));
+    return Mix4To8::begin(hn::Or(hn::ShiftLeft<32>(first), hn::ShiftRight<32>(last)), length);
+  }
+};
+
+struct Formula9To16 : Avalanche {
+  static constexpr uint32_t kShortest = 9;
+  static constexpr uint32_t kLongest = 16;
   uint64_t flip_low;
   uint64_t flip_high;
 
   explicit Formula9To16(uint64_t seed)
       : flip_low((secret(24) ^ secret(32)) + seed), flip_high((secret(40) ^ secret(48)) - seed) {}
 
-  HWY_INLINE Word operator()(const char* text, const uint32_t* /*starts*/, const uint32_t* tails,
-                             Word length) const {
+  HWY_INLINE Word begin(EightKeys keys) const {
     alignas(16) static constexpr uint8_t kReversed[16] = {7,  6,  5,  4,  3,  2,  1, 0,
                                                           15, 14, 13, 12, 11, 10, 9, 8};
-    const WordPair tail = load_pairs(text, tails);
+    const Word length = keys.lengths();
+    const WordPair tail = keys.bytes<false>();
     const Word bits = hn::ShiftLeft<3>(length);
     // AVX-512 shifts by 64 give zero.
     const Word first = hn::Or(hn::Shr(tail.first, hn::Sub(all(128), bits)),
@@ -132,14 +192,14 @@ struct Formula9To16 {
     const Word swapped = hn::BitCast(
         Words(),
         hn::TableLookupBytes(hn::BitCast(Bytes(), low), hn::LoadDup128(Bytes(), kReversed)));
-    return avalanche(hn::Add(hn::Add(length, swapped), hn::Add(high, multiply_fold(low, high))));
+    return hn::Add(hn::Add(hn::Add(length, swapped), high), multiply_fold(low, high));
   }
 };
 
-/// For 17 to 32 bytes with one round, 33 to 64 with two, and so on.
 template <size_t kRounds>
-struct FormulaOfRounds {
-  static constexpr bool kNeedsStarts = true;
+struct FormulaOfRounds : Avalanche {
+  static constexpr uint32_t kShortest = kRounds == 1 ? 17 : 32 * kRounds - 31;
+  static constexpr uint32_t kLongest = 32 * kRounds;
   uint64_t flips[4 * kRounds];
 
   explicit FormulaOfRounds(uint64_t seed) {
@@ -152,15 +212,14 @@ struct FormulaOfRounds {
                          hn::Xor(words.second, all(flips[flip + 1])));
   }
 
-  HWY_INLINE Word operator()(const char* text, const uint32_t* starts, const uint32_t* tails,
-                             Word length) const {
-    Word sum = hn::Mul(length, all(0x9E3779B185EBCA87ULL));
+  HWY_INLINE Word begin(EightKeys keys) const {
+    Word sum = hn::Mul(keys.lengths(), all(0x9E3779B185EBCA87ULL));
     HWY_UNROLL(4)
     for (size_t round = 0; round < kRounds; ++round) {
-      sum = hn::Add(sum, mix(load_pairs(text + 16 * round, starts), 4 * round));
-      sum = hn::Add(sum, mix(load_pairs(text - 16 * round, tails), 4 * round + 2));
+      sum = hn::Add(sum, mix(keys.bytes<true>(16 * round), 4 * round));
+      sum = hn::Add(sum, mix(keys.bytes<false>(16 * round), 4 * round + 2));
     }
-    return avalanche(sum);
+    return sum;
   }
 };
 

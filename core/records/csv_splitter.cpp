@@ -85,58 +85,67 @@ class CsvSplitter final : public Splitter {
     uint32_t* starts = room_for(row_starts_, row_ends);
     uint32_t* firsts = room_for(row_firsts_, row_ends);
     uint32_t* widths = room_for(row_widths_, row_ends);
-    const size_t usual_width = found_.has_text_after_quote ? 0 : cursor.layout.width.value_or(0);
-    const std::string_view header = cursor.layout.header_text;
-    const bool watches_all = (found_.has_quotes && cursor.layout.csv.delimiter == '\t') ||
-                             (cursor.options.all_columns && !cursor.layout.width);
+    const Layout& layout = cursor.layout;
+    const bool all_need_a_look =
+        found_.has_text_after_quote || (found_.has_quotes && layout.csv.delimiter == '\t');
+    const size_t usual_width =
+        all_need_a_look || row_ends == 0 ? 0 : layout.width.value_or(headless_width(cursor));
+    const size_t header_size = layout.header_text.size();
+    const uint32_t* separators = separators_.data();
     size_t rows = 0;
     uint32_t first = 0;
     uint32_t start = cursor.at;
     for (const uint32_t last : std::span(row_ends_.data(), row_ends)) {
-      const uint32_t end = separators_[last] / 2;
+      const uint32_t length = separators[last] / 2 - start;
+      const uint32_t width = last + 1 - first;
       starts[rows] = start;
       firsts[rows] = first;
-      widths[rows] = last + 1 - first;
-      const std::string_view line(text_ + start, end - start);
-      if (end > start && (widths[rows] == usual_width || accept_unusual(cursor, rows))) {
-        ++rows;
-        if (watches_all || line.size() - header.size() <= kByteOrderMark.size())
-          note_doubts(cursor, line, widths[rows - 1]);
-      } else if (end > start) {
-        cursor.report.bad_extra_lines += count_lines(line, cursor.layout);
-      }
+      widths[rows] = width;
+      const bool usual = width == usual_width && length - header_size > kByteOrderMark.size();
+      if (length > 0 && (usual || accept(cursor, rows, {text_ + start, length}))) ++rows;
       first = last + 1;
-      start = end + 1;
+      start += length + 1;
     }
     cursor.at = start;
     return rows;
   }
 
-  static void note_doubts(Cursor& cursor, std::string_view line, size_t width) {
+  /// Without a header, a width that is sure to be right, and is likely to be that of most rows.
+  size_t headless_width(const Cursor& cursor) const {
+    if (cursor.options.all_columns) return cursor.layout.labels.size();
+    return std::min<size_t>(row_ends_[0] + 1, InputOptions::kMaxColumns);
+  }
+
+  /// For a row that needs a closer look.
+  [[gnu::noinline]] bool accept(Cursor& cursor, size_t row, std::string_view line) const {
+    const bool accepted = accept_fields(cursor, row);
+    if (accepted) note_doubts(cursor, line, row_widths_[row]);
+    if (!accepted) cursor.report.bad_extra_lines += count_lines(line, cursor.layout);
+    return accepted;
+  }
+
+  void note_doubts(Cursor& cursor, std::string_view line, size_t width) const {
     const Layout& layout = cursor.layout;
     if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
-    if (line == layout.header_text) cursor.report.raise(Doubt::repeated_header);
+    if (!line.empty() && line == layout.header_text) cursor.report.raise(Doubt::repeated_header);
     if (cursor.options.all_columns && !layout.width && width > layout.labels.size())
       cursor.report.raise(Doubt::wider_row);
     // Tab-separated files often have no quoting at all, and then two stray quotes swallow the rows
     // between.
-    if (layout.csv.delimiter == '\t' && line.find('\n') != std::string_view::npos &&
+    if (found_.has_quotes && layout.csv.delimiter == '\t' &&
+        line.find('\n') != std::string_view::npos &&
         static_cast<size_t>(std::count(line.begin(), line.end(), '\t')) >= width) {
       cursor.report.raise(Doubt::rows_in_quotes);
     }
   }
 
-  std::span<char> field(size_t row, size_t position) const {
+  std::string_view field_text(size_t row, size_t position) const {
     const uint32_t* ends = separators_.data() + row_firsts_[row];
     const uint32_t start = position == 0 ? row_starts_[row] : ends[position - 1] / 2 + 1;
     return {text_ + start, ends[position] / 2 - start};
   }
 
-  std::string_view field_text(size_t row, size_t position) const {
-    return {field(row, position).data(), field(row, position).size()};
-  }
-
-  bool accept_unusual(Cursor& cursor, size_t row) const {
+  bool accept_fields(Cursor& cursor, size_t row) const {
     const size_t width = row_widths_[row];
     const size_t header_width = cursor.layout.width.value_or(width);
     Report& report = cursor.report;
@@ -178,16 +187,35 @@ class CsvSplitter final : public Splitter {
     column.reset(text_, rows);
     uint32_t* starts = column.starts.data();
     uint32_t* lengths = column.lengths.data();
-    size_t missing = 0;
+    const uint32_t* separators = separators_.data();
+    const uint32_t* firsts = row_firsts_.data();
+    const uint32_t* widths = row_widths_.data();
+    const uint32_t* row_starts = row_starts_.data();
     for (size_t row = 0; row < rows; ++row) {
-      std::string_view value(text_, text_);
-      if (position < row_widths_[row]) value = field_text(row, position);
-      if (found_.has_quotes && value.starts_with('"')) value = unquote(field(row, position));
-      starts[row] = static_cast<uint32_t>(value.data() - text_);
-      lengths[row] = value.empty() ? kMissing : static_cast<uint32_t>(value.size());
-      missing += value.empty() ? 1 : 0;
+      const bool present = position < widths[row];
+      const size_t end = firsts[row] + position;
+      starts[row] = present && position > 0 ? separators[end - 1] / 2 + 1 : row_starts[row];
+      lengths[row] = present ? separators[end] / 2 - starts[row] : 0;
+    }
+    if (found_.has_quotes) unquote_all(column);
+    uint32_t missing = 0;
+    for (size_t row = 0; row < rows; ++row) {
+      missing += lengths[row] == 0 ? 1 : 0;
+      lengths[row] = lengths[row] == 0 ? kMissing : lengths[row];
     }
     column.missing = missing;
+  }
+
+  void unquote_all(Column& column) const {
+    char* text = text_;
+    uint32_t* starts = column.starts.data();
+    uint32_t* lengths = column.lengths.data();
+    for (size_t row = 0, rows = column.size; row < rows; ++row) {
+      if (text[starts[row]] != '"' || lengths[row] == 0) continue;
+      const std::string_view value = unquote({text + starts[row], lengths[row]});
+      starts[row] = static_cast<uint32_t>(value.data() - text);
+      lengths[row] = static_cast<uint32_t>(value.size());
+    }
   }
 
   void keep_unfinished_row(uint32_t first) {

@@ -1,6 +1,7 @@
 #include "core/records/normaliser.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 #include <nuniq/error.hpp>
 
@@ -13,6 +14,14 @@
 
 namespace nuniq::records {
 namespace {
+
+/// As `==`, with no call for text as long as a time usually is.
+bool same_text(std::string_view a, std::string_view b) {
+  const size_t size = a.size();
+  if (size != b.size() || size < 16 || size > 32) return a == b;
+  return std::memcmp(a.data() + size - 16, b.data() + size - 16, 16) == 0 &&
+         std::memcmp(a.data(), b.data(), 16) == 0;
+}
 
 void trim(Column& column, bool empty_is_missing) {
   for (size_t i = 0; i < column.size; ++i) {
@@ -129,7 +138,7 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     return period;
   };
   for (size_t i = 0; i < times.size; ++i) {
-    if (!times.is_missing(i) && !last_text.empty() && times[i] == last_text) {
+    if (!times.is_missing(i) && !last_text.empty() && same_text(times[i], last_text)) {
       periods_[i] = periods_[i - 1];
       continue;
     }

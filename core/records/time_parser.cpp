@@ -127,7 +127,7 @@ bool take_date(Scanner& in, Date& date) {
 }
 
 bool take_offset(Scanner& in, Clock& clock) {
-  if (in.take_word("utc") || in.take_word("gmt") || in.take_any("Zz")) clock.offset = 0;
+  if (in.take_any("Zz") || in.take_word("utc") || in.take_word("gmt")) clock.offset = 0;
   const int64_t sign = in.next() == '-' ? -1 : 1;
   if (!in.take_any("+-")) return true;
   int64_t hours = 0;
@@ -187,6 +187,27 @@ TimeReadings read_written(std::string_view text, const Calendar& calendar) {
           date.may_swap ? instant_of(date.year, date.day, date.month, clock, calendar) : first};
 }
 
+/// 2026-03-01T12:30:00, which is how most times begin, read with no search. Anything unusual is
+/// left to the general reader.
+std::optional<int64_t> read_usual(std::string_view text, const Calendar& calendar) {
+  constexpr std::string_view kForm = "0000-00-00T00:00:00";
+  if (text.size() < kForm.size()) return std::nullopt;
+  std::array<uint8_t, kForm.size()> digits{};
+  bool fits = text[10] == 'T' || text[10] == ' ';
+#pragma GCC unroll 19
+  for (size_t i = 0; i < kForm.size(); ++i) {
+    digits[i] = static_cast<uint8_t>(text[i] - kForm[i]);
+    fits &= i == 10 || digits[i] <= (kForm[i] == '0' ? 9 : 0);
+  }
+  const auto pair = [&](size_t at) { return 10U * digits[at] + digits[at + 1]; };
+  if (!fits || pair(11) > 23 || pair(14) > 59 || pair(17) > 59) return std::nullopt;
+  Clock clock{.seconds = 3600 * pair(11) + 60 * pair(14) + pair(17), .offset = {}};
+  Scanner rest(text.substr(kForm.size()));
+  rest.take_fraction();
+  if (!take_offset(rest, clock) || !rest.done()) return std::nullopt;
+  return instant_of(static_cast<int>(100 * pair(0) + pair(2)), pair(5), pair(8), clock, calendar);
+}
+
 /// The unit follows from the size: up to 11 digits are seconds, and each three more a finer unit.
 std::optional<int64_t> read_epoch(std::string_view text) {
   Scanner in(text);
@@ -219,6 +240,7 @@ TimeReadings parse_time(std::string_view text, const std::string& format,
       return {};
     return {in_range(time.time_since_epoch().count()), in_range(time.time_since_epoch().count())};
   }
+  if (const std::optional<int64_t> usual = read_usual(text, calendar)) return {usual, usual};
   if (text.starts_with('[')) text.remove_prefix(1);
   if (text.ends_with(']')) text.remove_suffix(1);
   const std::optional<int64_t> epoch = read_epoch(text);

@@ -104,6 +104,8 @@ void append_folded(std::string_view text, std::string& out) {
 }
 
 std::string_view trimmed(std::string_view text) {
+  const auto is_plain = [](char c) { return c > ' ' && is_ascii(c); };
+  if (text.empty() || (is_plain(text.front()) && is_plain(text.back()))) return text;
   for (std::string_view rest = text; !rest.empty() && is_space(take_character(rest));) text = rest;
   while (!text.empty()) {
     size_t start = text.size() - 1;

@@ -12,6 +12,12 @@ Counter::Counter(const SketchSpec& spec) : KeyConsumer(spec.seed), sketch_(spec)
     throw UsageError(concat("a counter cannot be built on the kind ", name_of(spec.kind)));
 }
 
+void Counter::absorb_keys(const KeyBatch& keys) {
+  if (exact_ || !keys.is_words()) return KeyConsumer::absorb_keys(keys);
+  added_ += keys.size();
+  sketch_.add(keys);
+}
+
 void Counter::absorb_hashes(std::span<const uint64_t> hashes) {
   added_ += hashes.size();
   keep(hashes);

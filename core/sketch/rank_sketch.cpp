@@ -6,6 +6,7 @@
 #include "core/estimate/occupancy.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/store/bytes.hpp"
+#include "simd/hash.hpp"
 #include "simd/ranks.hpp"
 #include "simd/registers.hpp"
 
@@ -22,6 +23,16 @@ constexpr size_t kRegistersPerToken = 8;
 
 RankSketch::RankSketch(Kind kind, int precision, uint64_t seed)
     : Sketch(seed), precision_(checked_precision(kind, precision)) {}
+
+// Words are hashed and sifted in one pass, which goes on while the next are on their way from
+// memory.
+void RankSketch::absorb_keys(const KeyBatch& keys) {
+  if (floor_ == 0 || !keys.is_words()) return Sketch::absorb_keys(keys);
+  alignas(64) std::array<uint64_t, kBlock> hashes;
+  absorb_hashes({hashes.data(),
+                 simd::hash_words_without({&keys.element<uint64_t>(0), keys.size()}, seed(),
+                                          simd::floor_bits(precision_, floor_), hashes.data())});
+}
 
 void RankSketch::absorb_hashes(std::span<const uint64_t> hashes) {
   alignas(64) std::array<uint32_t, kBlock + simd::kSlack> updates;

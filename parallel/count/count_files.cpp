@@ -19,16 +19,12 @@ Counts count_files(const std::vector<std::filesystem::path>& paths, const CountO
   std::unique_ptr<CountSink> sink;
   ReadJob job{rules, options.run, [&](const ColumnLabels& labels) -> Sink& {
                 state = make_state(labels);
-                sink = state->is_grouped() ? make_group_sink(*state)
+                sink = state->is_grouped() ? make_group_sink(*state, options.run.threads)
                                            : make_column_sink(*state, rules.traits);
                 return *sink;
               }};
   const auto counts_so_far = [&](const Remarks& remarks) {
     state->remarks = remarks;
-    if (state->is_grouped()) {
-      Workers workers(options.run.threads);
-      for (const auto& table : state->tables) table->flush(workers);
-    }
     auto settled = sink->settle();
     return Counts(settled ? std::move(settled) : std::make_unique<detail::CountsState>(*state));
   };

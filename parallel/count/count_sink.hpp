@@ -19,6 +19,6 @@ class CountSink : public Sink {
 };
 
 std::unique_ptr<CountSink> make_column_sink(detail::CountsState& state, KeyTraits traits);
-std::unique_ptr<CountSink> make_group_sink(detail::CountsState& state);
+std::unique_ptr<CountSink> make_group_sink(detail::CountsState& state, size_t threads);
 
 }  // namespace nuniq

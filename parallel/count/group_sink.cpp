@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <atomic>
 
+#include <nuniq/detail/shard_table.hpp>
+
 #include "parallel/count/count_sink.hpp"
 #include "parallel/group/label.hpp"
 
@@ -24,27 +26,76 @@ std::pair<size_t, size_t> entries_of(const Column& column, size_t row) {
   return {first - begin, end - begin};
 }
 
-bool same_label(const Batch& batch, size_t row, size_t other) {
-  return (batch.periods.empty() || batch.periods[row] == batch.periods[other]) &&
-         std::all_of(batch.groups.begin(), batch.groups.end(), [&](const Column& group) {
-           return member_of(group, row) == member_of(group, other);
-         });
+/// The end of the run of rows that have the label of `row`.
+size_t end_of_run(const Batch& batch, size_t row) {
+  size_t end = row + 1;
+  const auto same_group = [&](const Column& group) {
+    return group.lengths[end] == group.lengths[row] &&
+           (group.is_missing(row) || group[end] == group[row]);
+  };
+  while (end < batch.rows && (batch.periods.empty() || batch.periods[end] == batch.periods[row]) &&
+         std::ranges::all_of(batch.groups, same_group))
+    ++end;
+  return end;
+}
+
+/// Where no column is the elements of an array, value i is that of row i.
+template <class Flush>
+void label_rows(const Batch& batch, Outbox& outbox, const Flush& flush) {
+  for (size_t row = 0, end = 0; row < batch.rows; row = end) {
+    if (outbox.is_full()) flush();
+    end = end_of_run(batch, row);
+    outbox.begin(row, end - row);
+    for (const Column& group : batch.groups) label::append(member_of(group, row), outbox);
+    if (!batch.periods.empty()) label::append(batch.periods[row], outbox);
+  }
+}
+
+/// Counts through the choices of one element from each group's array.
+bool choose_next(std::span<const Column> groups, size_t row, std::vector<size_t>& chosen) {
+  for (size_t g = 0; g < groups.size(); ++g) {
+    const auto [first, end] = entries_of(groups[g], row);
+    if (++chosen[g] < end - first) return true;
+    chosen[g] = 0;
+  }
+  return false;
+}
+
+/// A value is in a group for each element of a JSON array.
+template <class Flush>
+void label_elements(const Batch& batch, const Column& values, Outbox& outbox, const Flush& flush) {
+  std::vector<size_t> chosen(batch.groups.size());
+  for (size_t i = 0; i < values.size; ++i) {
+    const size_t row = values.row_of(i);
+    do {
+      if (outbox.is_full()) flush();
+      outbox.begin(i, 1);
+      for (size_t g = 0; g < chosen.size(); ++g)
+        label::append(
+            member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]), outbox);
+      if (!batch.periods.empty()) label::append(batch.periods[row], outbox);
+    } while (choose_next(batch.groups, row, chosen));
+  }
 }
 
 /// Until some date shows which of 03/04 is the day, records are kept under both readings. At the
 /// end, the cells are joined by the right one.
 class GroupSink final : public CountSink {
  public:
-  explicit GroupSink(detail::CountsState& state) : state_(state) {}
+  GroupSink(detail::CountsState& state, size_t threads)
+      : state_(state),
+        threads_(threads),
+        outboxes_([&state] { return std::make_unique<Outboxes>(state.tables.size()); }) {}
 
   void consume(const Batch& batch, ChunkHashes& /*ordered*/) override {
     note_date_order(batch.periods);
-    for (size_t i = 0; i < batch.values.size(); ++i)
-      add_column(batch, batch.values[i], *state_.tables[i]);
+    auto& own = static_cast<Outboxes&>(outboxes_.local());
+    for (size_t i = 0; i < batch.values.size(); ++i) add_column(batch, i, own.by_column[i]);
   }
 
+  // An exact count takes a lock for each partition of each batch.
   size_t batch_bytes() const override {
-    return state_.shape.by.empty() ? Sink::batch_bytes() : size_t{256} << 10;
+    return state_.rules.spec.kind == Kind::exact ? size_t{256} << 10 : Sink::batch_bytes();
   }
 
   bool is_settled() const override {
@@ -52,6 +103,12 @@ class GroupSink final : public CountSink {
   }
 
   std::unique_ptr<detail::CountsState> settle() override {
+    outboxes_.for_each([&](detail::ShardBase& own) {
+      for (size_t i = 0; i < state_.tables.size(); ++i)
+        state_.tables[i]->add(static_cast<Outboxes&>(own).by_column[i]);
+    });
+    Workers workers(threads_);
+    for (const auto& table : state_.tables) table->flush(workers);
     if (!readings_differ_) return nullptr;
     if (!is_settled()) {
       throw DataError(
@@ -69,6 +126,12 @@ class GroupSink final : public CountSink {
   }
 
  private:
+  struct Outboxes final : detail::ShardBase {
+    explicit Outboxes(size_t columns) : by_column(columns) {}
+
+    std::vector<Outbox> by_column;
+  };
+
   void note_date_order(std::span<const Periods> all) {
     for (const Periods& periods : all) {
       if (periods.day_first == periods.month_first) continue;
@@ -82,48 +145,29 @@ class GroupSink final : public CountSink {
     if (!flag.load(std::memory_order_relaxed)) flag = true;
   }
 
-  static void add_column(const Batch& batch, const Column& column, GroupTable& table) {
+  void add_column(const Batch& batch, size_t index, Outbox& outbox) const {
     thread_local std::vector<uint64_t> hashes;
-    thread_local LabelRuns runs;
+    const Column& column = batch.values[index];
     const KeyBatch values = column.keys(batch.traits);
+    GroupTable& table = *state_.tables[index];
     table.hash(values, records::room_for(hashes, values.size()));
-    runs.clear();
-
-    // A record is in a group for each element of a JSON array. `chosen` counts through them.
-    std::vector<size_t> chosen(batch.groups.size());
-    const bool has_arrays = std::any_of(batch.groups.begin(), batch.groups.end(),
-                                        [](const Column& group) { return !group.rows.empty(); });
-    for (size_t i = 0; i < column.size; ++i) {
-      const size_t row = column.row_of(i);
-      if (i > 0 && !has_arrays && same_label(batch, row, column.row_of(i - 1))) {
-        runs.extend();
-        continue;
-      }
-      do {
-        if (runs.is_full()) table.add(runs, values, hashes.data());
-        runs.add(i, [&](std::string& out) {
-          for (size_t g = 0; g < chosen.size(); ++g)
-            label::append(
-                member_of(batch.groups[g],
-                          has_arrays ? entries_of(batch.groups[g], row).first + chosen[g] : row),
-                out);
-          if (!batch.periods.empty()) label::append(batch.periods[row], out);
-        });
-      } while (has_arrays && choose_next(batch.groups, row, chosen));
+    const auto flush = [&] {
+      outbox.seal(values, hashes.data());
+      table.add(outbox);
+    };
+    const auto is_array = [](const Column& each) { return !each.rows.empty(); };
+    if (is_array(column) || std::ranges::any_of(batch.groups, is_array)) {
+      label_elements(batch, column, outbox, flush);
+    } else {
+      label_rows(batch, outbox, flush);
     }
-    table.add(runs, values, hashes.data());
-  }
-
-  static bool choose_next(std::span<const Column> groups, size_t row, std::vector<size_t>& chosen) {
-    for (size_t g = 0; g < groups.size(); ++g) {
-      const auto [first, end] = entries_of(groups[g], row);
-      if (++chosen[g] < end - first) return true;
-      chosen[g] = 0;
-    }
-    return false;
+    outbox.seal(values, hashes.data());
+    if (outbox.is_full(batch.values.size())) table.add(outbox);
   }
 
   detail::CountsState& state_;
+  size_t threads_;
+  detail::ShardTable outboxes_;
   std::atomic<bool> readings_differ_{false};
   std::atomic<bool> day_first_seen_{false};
   std::atomic<bool> month_first_seen_{false};
@@ -131,8 +175,8 @@ class GroupSink final : public CountSink {
 
 }  // namespace
 
-std::unique_ptr<CountSink> make_group_sink(detail::CountsState& state) {
-  return std::make_unique<GroupSink>(state);
+std::unique_ptr<CountSink> make_group_sink(detail::CountsState& state, size_t threads) {
+  return std::make_unique<GroupSink>(state, threads);
 }
 
 }  // namespace nuniq

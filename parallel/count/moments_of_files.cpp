@@ -97,7 +97,6 @@ class MomentSink final : public Sink {
   void commit(ChunkHashes& ordered) override {
     for (size_t i = 0; i < ordered.size(); ++i) {
       if (columns[i].sampler) columns[i].sampler->add_hashes(ordered[i]);
-      ordered[i].clear();
     }
   }
 

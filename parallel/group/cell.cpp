@@ -12,23 +12,35 @@
 namespace nuniq {
 namespace {
 
-void drop_repeats(std::vector<uint64_t>& hashes) {
-  constexpr size_t kKeptScratch = 65536;
-  thread_local std::vector<uint64_t> slots;
-  const auto bits = static_cast<int>(std::bit_width(3 * hashes.size() / 2 / simd::kBucketSlots));
-  slots.assign(simd::kBucketSlots << bits, 0);
-  const size_t others = simd::place64(hashes, slots.data(), detail::fresh_multiplier(), bits);
-  if (others < hashes.size()) {
-    const bool has_zero = std::find(hashes.begin(), hashes.end(), 0) != hashes.end();
-    size_t count = 0;
-    for (const uint64_t hash : slots) {
-      hashes[count] = hash;
-      count += hash != 0 ? 1 : 0;
+/// The hashes of two lists, without repeats. They last until this thread's next call.
+std::span<const uint64_t> distinct(std::span<const uint64_t> a, std::span<const uint64_t> b) {
+  constexpr size_t kKeptScratch = size_t{1} << 17;
+  thread_local std::vector<uint64_t> all_slots;
+  thread_local std::vector<uint64_t> all_kept;
+  thread_local const uint64_t kMultiplier = detail::fresh_multiplier();
+  // A small table is kept nearly empty, so that the search below seldom takes a step.
+  const size_t size = a.size() + b.size();
+  const auto bits = static_cast<int>(std::bit_width(size < 2048 ? 6 * size : 2 * size));
+  all_slots.assign(size_t{1} << bits, 0);
+  if (all_kept.size() < size || all_kept.size() > kKeptScratch)
+    all_kept = std::vector<uint64_t>(size);
+  const std::span slots(all_slots);
+  uint64_t* kept = all_kept.data();
+  const uint64_t multiplier = kMultiplier;
+  size_t count = 0;
+  bool has_zero = false;
+  for (const std::span<const uint64_t> list : {a, b}) {
+    for (const uint64_t hash : list) {
+      size_t at = simd::home_bucket(hash, multiplier, bits);
+      while (std::min(slots[at], slots[at] ^ hash) != 0) at = (at + 1) & (slots.size() - 1);
+      kept[count] = hash;
+      count += std::exchange(slots[at], hash) != hash ? 1 : 0;
+      has_zero |= hash == 0;
     }
-    hashes[count] = 0;
-    hashes.resize(count + (has_zero ? 1 : 0));
   }
-  if (slots.size() > kKeptScratch) slots = std::vector<uint64_t>();
+  if (has_zero) kept[count++] = 0;
+  if (slots.size() > kKeptScratch) all_slots = std::vector<uint64_t>();
+  return {kept, count};
 }
 
 void add_to(Sketch& sketch, std::span<const uint64_t> listed, const CellRules& rules) {
@@ -57,38 +69,34 @@ Cell::Cell(const Cell& other)
       has_own_budget_(other.has_own_budget_) {}
 
 void Cell::settle(const CellRules& rules) {
-  if (!is_list() && !list_.empty()) {
-    add_to(*sketch_, list_, rules);
-    list_.clear();
+  if (!settled_) {
+    const std::span<const uint64_t> kept = distinct(list_, {});
+    if (kept.size() < list_.size()) list_.assign(kept.begin(), kept.end());
+    settled_ = true;
   }
-  if (!std::exchange(settled_, true) && is_list()) drop_repeats(list_);
   if (list_.size() > rules.list_limit) promote(rules);
 }
 
-void Cell::append_slowly(std::span<const uint64_t> hashes, const CellRules& rules) {
-  while (!hashes.empty() && is_list()) {
-    if (list_.size() == list_.capacity()) {
-      settle(rules);
-      if (!is_list()) break;
-      // Small lists grow faster, to be copied less often; none grows far past the limit.
-      const size_t room = list_.size() * (list_.size() < 1024 ? 3 : 1);
-      if (2 * list_.size() >= list_.capacity())
-        list_.reserve(
-            list_.size() +
-            std::max<size_t>(std::min(room, rules.list_limit - list_.size() + rules.list_limit / 4),
-                             3));
-    }
-    const auto step = hashes.first(std::min(hashes.size(), list_.capacity() - list_.size()));
-    list_.insert(list_.end(), step.begin(), step.end());
+void Cell::append(std::span<const uint64_t> hashes, const CellRules& rules) {
+  if (hashes.empty()) return;
+  if (!is_list()) return add_to(*sketch_, hashes, rules);
+  if (hashes.size() <= list_.capacity() - list_.size()) {
+    list_.insert(list_.end(), hashes.begin(), hashes.end());
     settled_ = false;
-    hashes = hashes.subspan(step.size());
+    return;
   }
-  if (is_list()) return;
-  // Single values wait in the list, since a batch overlaps its cache misses.
-  constexpr size_t kWaiting = 64;
+  const std::span<const uint64_t> kept = distinct(list_, hashes);
+  if (2 * kept.size() > list_.capacity() && kept.size() <= rules.list_limit) {
+    // Small lists grow faster, to be copied less often; none grows far past the limit.
+    const size_t room = kept.size() * (kept.size() > 2 && kept.size() < 1024 ? 2 : 1);
+    std::vector<uint64_t> larger;
+    larger.reserve(
+        std::max<size_t>(3, std::min(kept.size() + room, rules.list_limit + rules.list_limit / 4)));
+    list_.swap(larger);
+  }
+  list_.assign(kept.begin(), kept.end());
+  settled_ = true;
   settle(rules);
-  add_to(*sketch_, hashes, rules);
-  if (hashes.size() == 1) list_.reserve(std::min(kWaiting, rules.list_limit));
 }
 
 std::unique_ptr<Sketch> Cell::make_sketch(const CellRules& rules) const {
@@ -101,6 +109,7 @@ void Cell::promote(const CellRules& rules) {
   if (sketch_) return;
   sketch_ = make_sketch(rules);
   list_ = std::vector<uint64_t>();
+  settled_ = true;
 }
 
 std::shared_ptr<const Sketch> Cell::sketch(const CellRules& rules) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <vector>
@@ -38,13 +39,8 @@ class Cell {
   Cell& operator=(Cell&&) noexcept = default;
   ~Cell() = default;
 
-  /// Repeats are dropped only when the list is full, so that an add touches one cache line.
-  /// `settle` must follow before the cell is read.
-  void append(std::span<const uint64_t> hashes, const CellRules& rules) {
-    if (hashes.size() != 1 || list_.size() == list_.capacity()) return append_slowly(hashes, rules);
-    list_.push_back(hashes[0]);
-    settled_ = false;
-  }
+  /// Repeats are dropped only when the list is full. `settle` must follow before the cell is read.
+  void append(std::span<const uint64_t> hashes, const CellRules& rules);
 
   void settle(const CellRules& rules);
 
@@ -69,13 +65,21 @@ class Cell {
     return kSketchObject + (has_own_budget_ ? 0 : sketch_->memory_bytes());
   }
 
-  void prefetch() const { __builtin_prefetch(list_.data() + list_.size(), 1); }
+  /// Asks for what an append of so many hashes will touch: the list's end or, if it is full, all.
+  void prefetch_for(size_t hashes) const {
+    constexpr size_t kLine = 8;
+    constexpr size_t kMost = 16 * kLine;
+    const bool fits = hashes <= list_.capacity() - list_.size();
+    const size_t first = fits ? list_.size() : 0;
+    const size_t end = std::min(fits ? first + hashes : list_.size(), first + kMost);
+    for (size_t i = first; i < end; i += kLine) __builtin_prefetch(list_.data() + i);
+    __builtin_prefetch(list_.data() + end);
+  }
 
   uint64_t records = 0;
   uint64_t missing = 0;
 
  private:
-  void append_slowly(std::span<const uint64_t> hashes, const CellRules& rules);
   std::unique_ptr<Sketch> make_sketch(const CellRules& rules) const;
   void promote(const CellRules& rules);
 

@@ -3,29 +3,18 @@
 #include <algorithm>
 
 #include "parallel/group/label.hpp"
-#include "simd/hash.hpp"
 
 namespace nuniq {
 
 namespace {
 
-// An inbox takes no more memory than its partition does, within these bounds.
+// An inbox takes up to half the memory of its partition's cells, within these bounds; but it always
+// has room for about a record a cell, since taking it visits them all.
 constexpr size_t kSmallestInbox = size_t{8} << 10;
 constexpr size_t kLargestInbox = size_t{224} << 10;
 
-void post(const detail::HashedKey& label, const KeyBatch& values, const uint64_t* hashes,
-          size_t first, size_t size, Inbox& inbox) {
-  for (const size_t end = first + size; first < end; first += Inbox::kLongestRun) {
-    const size_t count = std::min(end - first, Inbox::kLongestRun);
-    inbox.post(label, count, [&](uint64_t* out) {
-      size_t present = 0;
-      for (size_t i = first; i < first + count; ++i) {
-        out[present] = hashes[i];
-        present += values.is_missing(i) ? 0 : 1;
-      }
-      return present;
-    });
-  }
+size_t inbox_limit_for(const Partition& cells) {
+  return std::max(std::min(cells.memory_bytes() / 2, kLargestInbox), 16 * cells.size());
 }
 
 }  // namespace
@@ -36,7 +25,8 @@ GroupTable::GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBud
 }
 
 GroupTable::Part& GroupTable::part(size_t index) {
-  if (!parts_.at(index)) parts_.at(index) = std::make_unique<Part>(budget_);
+  if (!parts_.at(index))
+    parts_.at(index) = std::make_unique<Part>(budget_, rules_.spec.kind == Kind::exact);
   return *parts_.at(index);
 }
 
@@ -68,36 +58,45 @@ void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
   interned_ ? interned_->shared.add(values, out) : values.hash_in_place(rules_.spec.seed, out);
 }
 
-void GroupTable::take(Part& part, Inbox& inbox) const {
-  const std::lock_guard lock(part.taking);
+template <class Step>
+void GroupTable::at_risk(const Step& step) const {
   try {
-    part.cells.take(inbox, rules_);
+    step();
   } catch (...) {
     has_lost_rows_ = true;
     throw;
   }
-  part.inbox_limit = std::min(part.cells.memory_bytes(), kLargestInbox);
 }
 
-void GroupTable::add(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes) {
-  thread_local detail::PartitionedKeys sorted;
+void GroupTable::take(Part& part, Inbox& inbox) const {
+  const std::lock_guard lock(part.taking);
+  at_risk([&] { part.cells.take(inbox, rules_); });
+  part.inbox_limit = inbox_limit_for(part.cells);
+}
+
+void GroupTable::add(Outbox& outbox) {
+  constexpr size_t kAhead = 24;
   thread_local Inbox spare;
-  sorted.assign(runs.labels(), detail::KeyStore::seed());
   const std::shared_lock reading(rules_mutex_);
-  locks_.for_each(sorted, [&](size_t index, std::unique_lock<std::mutex>& lock) {
+  const auto post = [&](size_t index, std::unique_lock<std::mutex>& lock) {
     Part& own = part(index);
-    const auto positions = sorted.positions(index);
-    for (size_t i = 0; i < positions.size(); ++i)
-      post(sorted.keys(index)[i], values, hashes, runs.first(positions[i]), runs.size(positions[i]),
-           own.inbox);
+    const std::span<const Outbox::Run> runs = outbox.runs(index);
+    for (size_t i = 0, asked = 0; i < runs.size(); ++i) {
+      for (; asked < std::min(i + kAhead, runs.size()); ++asked)
+        own.labels.prefetch(runs[asked].label_hash);
+      const Outbox::Run& run = runs[i];
+      own.inbox.post(own.labels.number_of(run.label_hash, [&] { return outbox.label(run); }),
+                     outbox.hashes(run), run.missing);
+    }
     if (own.inbox.bytes() < std::max<size_t>(own.inbox_limit, kSmallestInbox)) return;
     // Other threads go on posting while this one takes the long step.
     Inbox full = std::exchange(own.inbox, std::exchange(spare, {}));
     lock.unlock();
     take(own, full);
     spare = std::move(full);
-  });
-  runs.clear();
+  };
+  at_risk([&] { locks_.for_each(outbox.partitions(), post); });
+  outbox.clear();
 }
 
 void GroupTable::flush(Workers& workers) {
@@ -113,11 +112,10 @@ void GroupTable::flush(Workers& workers) {
 }
 
 void GroupTable::change(std::string_view label, const std::function<void(Cell&)>& change) {
-  const detail::HashedKey key{label, simd::hash_bytes(label, detail::KeyStore::seed())};
-  Partition& cells = part(detail::PartitionedKeys::partition_of(key.hash)).cells;
-  uint64_t number = 0;
-  cells.find({&key, 1}, &number);
-  cells.change(number, change);
+  LabelHash hash{};
+  hash_labels(KeyBatch(std::span(&label, 1)), &hash);
+  Part& own = part(hash.partition());
+  at_risk([&] { own.cells.change(own.labels.number_of(hash, [&] { return label; }), change); });
 }
 
 void GroupTable::put(std::string_view label, Cell cell) {
@@ -155,20 +153,15 @@ std::vector<GroupTable::Entry> GroupTable::entries() const {
   std::vector<Entry> all;
   all.reserve(count);
   for (const auto& part : parts_) {
-    if (!part) continue;
-
-    part->cells.for_each([&](std::string_view label, const Cell& cell) {
-      all.push_back({label, &cell});
-    });
+    for (size_t i = 0; part && i < part->cells.size(); ++i)
+      all.push_back({part->labels[i], &part->cells[i]});
   }
   return all;
 }
 
 std::vector<GroupTable::Entry> GroupTable::sorted_entries(size_t members) const {
   std::vector<Entry> all = entries();
-  std::sort(all.begin(), all.end(), [members](const Entry& a, const Entry& b) {
-    return label::before(a.label, b.label, members);
-  });
+  label::sort(all, members);
   return all;
 }
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <shared_mutex>
 
-#include "parallel/group/label_runs.hpp"
+#include "parallel/group/outbox.hpp"
 #include "parallel/group/partition.hpp"
 #include "parallel/shard/workers.hpp"
 
@@ -29,8 +29,8 @@ class GroupTable {
   /// Writes what the cells keep of each value that is not missing. Any thread may call this.
   void hash(const KeyBatch& values, uint64_t* out);
 
-  /// Empties `runs`. Any thread may call this, after `hash`.
-  void add(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes);
+  /// Empties an outbox that is sealed with what `hash` wrote. Any thread may call this.
+  void add(Outbox& outbox);
 
   /// Brings the cells up to date, which reading them would do on one thread.
   void flush(Workers& workers);
@@ -56,10 +56,13 @@ class GroupTable {
     detail::SharedKeys shared;
   };
 
-  /// The inbox is guarded by the table's lock for that partition, and the cells by `taking`.
+  /// The labels and the inbox are guarded by the table's lock for that partition, and the cells by
+  /// `taking`.
   struct Part {
-    explicit Part(const std::shared_ptr<detail::MemoryBudget>& budget) : cells(budget) {}
+    Part(const std::shared_ptr<detail::MemoryBudget>& budget, bool exact)
+        : labels(budget, exact), cells(budget) {}
 
+    LabelTable labels;
     Inbox inbox;
     std::atomic<size_t> inbox_limit{0};
     std::mutex taking;
@@ -67,6 +70,9 @@ class GroupTable {
   };
 
   Part& part(size_t index);
+  /// If the step throws, the table has lost rows, and will refuse to give results.
+  template <class Step>
+  void at_risk(const Step& step) const;
   void take(Part& part, Inbox& inbox) const;
   void change(std::string_view label, const std::function<void(Cell&)>& change);
 

@@ -1,69 +1,75 @@
 #pragma once
 
-#include <cstring>
+#include <algorithm>
 #include <span>
+#include <utility>
 
 #include <nuniq/detail/aligned.hpp>
-#include <nuniq/detail/key_table.hpp>
 
 namespace nuniq {
 
-/// Records on their way to one partition. Among many groups every lookup misses the cache, so it
-/// pays to gather a partition's records and then take them all while its tables stay in cache.
+/// Records on their way to the cells of one partition. Among many groups every cell is a cache
+/// miss, so it pays to gather records until there are several for each.
 class Inbox {
  public:
-  /// Neighbouring records with one label. In the inbox, the label and the values' hashes follow it.
+  /// Neighbouring records with one label. In the inbox, the hashes of their values follow it.
   struct Run {
-    uint64_t label_hash;
-    uint32_t label_size;
-    uint32_t values : 16;
-    uint32_t missing : 16;
+    uint32_t cell;
+    uint16_t values;
+    uint16_t missing;
 
-    detail::HashedKey label() const {
-      return {{reinterpret_cast<const char*>(this + 1), label_size}, label_hash};
-    }
     std::span<const uint64_t> hashes() const {
-      return {reinterpret_cast<const uint64_t*>(this + 1) + (label_size + 7) / 8, values};
+      return {reinterpret_cast<const uint64_t*>(this + 1), values};
     }
   };
 
-  static constexpr size_t kLongestRun = UINT16_MAX;
-
-  /// `write(out)` writes the hashes of those of the `size` records that have a value, and returns
-  /// how many.
-  template <class Write>
-  void post(const detail::HashedKey& label, size_t size, const Write& write) {
-    const size_t head = sizeof(Run) + (label.key.size() + 7) / 8 * 8;
-    const size_t most = used_ + head + 8 * size + kAhead;
-    if (most > bytes_.size()) bytes_.grow_to(bytes_.next_size(most));
-    char* at = bytes_.data() + used_;
+  /// Both numbers of values fit 16 bits.
+  void post(size_t cell, std::span<const uint64_t> hashes, size_t missing) {
+    const size_t end = used_ + sizeof(Run) + hashes.size_bytes();
+    if (end + kAhead > bytes_.size()) bytes_.grow_to(bytes_.next_size(end + kAhead));
+    char* at = bytes_.data() + std::exchange(used_, end);
     __builtin_prefetch(at + kAhead, 1);
-    __builtin_prefetch(at + kAhead - 64, 1);
-    std::memcpy(at + sizeof(Run), label.key.data(), label.key.size());
-    const size_t values = write(reinterpret_cast<uint64_t*>(at + head));
-    new (at) Run{label.hash, static_cast<uint32_t>(label.key.size()), static_cast<uint16_t>(values),
-                 static_cast<uint16_t>(size - values)};
-    used_ += head + 8 * values;
+    new (at) Run{static_cast<uint32_t>(cell), static_cast<uint16_t>(hashes.size()),
+                 static_cast<uint16_t>(missing)};
+    copy(hashes, reinterpret_cast<uint64_t*>(at + sizeof(Run)));
+    cells_ = std::max(cells_, cell + 1);
+  }
+
+  /// Among many groups most runs have one value, which is not worth a call.
+  static void copy(std::span<const uint64_t> hashes, uint64_t* out) {
+    if (hashes.size() == 1) {
+      *out = hashes[0];
+    } else {
+      std::ranges::copy(hashes, out);
+    }
   }
 
   template <class Visit>
   void for_each(const Visit& visit) const {
-    for (const char* at = bytes_.data(); at != bytes_.data() + used_;) {
+    for (const char *at = bytes_.data(), *end = at + used_; at != end;) {
       __builtin_prefetch(at + kAhead);
       const Run& run = *reinterpret_cast<const Run*>(at);
       visit(run);
-      at = reinterpret_cast<const char*>(run.hashes().data() + run.values);
+      // As a branch, so that the next run's place does not wait for this one to be loaded.
+      if (run.values == 1) [[likely]] {
+        at += sizeof(Run) + sizeof(uint64_t);
+      } else {
+        at += sizeof(Run) + run.hashes().size_bytes();
+      }
     }
   }
 
   size_t bytes() const { return used_; }
-  void clear() { used_ = 0; }
+  /// One more than the largest number of a cell.
+  size_t cells() const { return cells_; }
+  void clear() { used_ = cells_ = 0; }
 
  private:
-  static constexpr size_t kAhead = 1024;
+  static constexpr size_t kAhead = 512;
 
   detail::GrowingBytes bytes_;
   size_t used_ = 0;
+  size_t cells_ = 0;
 };
 
 }  // namespace nuniq

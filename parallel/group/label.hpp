@@ -2,10 +2,12 @@
 // plus one) and its text; then, if there are periods, the two readings of its period.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/records/normaliser.hpp"
 
@@ -13,14 +15,17 @@ namespace nuniq::label {
 
 using Member = std::optional<std::string_view>;
 
-inline void append(Member member, std::string& label) {
+/// `Text` is a `std::string`, or has its `push_back` and `append`.
+template <class Text>
+void append(Member member, Text& label) {
   size_t code = member ? member->size() + 1 : 0;
-  for (; code >= 0x80; code >>= 7) label += static_cast<char>(code | 0x80);
-  label += static_cast<char>(code);
-  if (member) label += *member;
+  for (; code >= 0x80; code >>= 7) label.push_back(static_cast<char>(code | 0x80));
+  label.push_back(static_cast<char>(code));
+  if (member) label.append(member->data(), member->size());
 }
 
-inline void append(records::Periods periods, std::string& label) {
+template <class Text>
+void append(records::Periods periods, Text& label) {
   label.append(reinterpret_cast<const char*>(&periods), sizeof periods);
 }
 
@@ -57,6 +62,34 @@ inline bool before(std::string_view a, std::string_view b, size_t members) {
     if (std::is_neq(order)) return std::is_lt(order);
   }
   return !a.empty() && periods_of(a).day_first < periods_of(b).day_first;
+}
+
+/// Sorts things that have a `label`. The first 8 bytes in which their first values can differ
+/// settle most comparisons, with no look at the labels, which lie all over memory.
+template <class Labelled>
+void sort(std::vector<Labelled>& all, size_t members) {
+  const auto first_value = [members](std::string_view label) {
+    return members > 0 ? take(label) : Member();
+  };
+  Member shared;
+  for (const Labelled& each : all) {
+    const Member value = first_value(each.label);
+    if (!value) continue;
+    if (!shared) shared = value;
+    shared = std::string_view(shared->begin(), std::ranges::mismatch(*shared, *value).in1);
+  }
+  std::vector<std::pair<uint64_t, Labelled>> keyed;
+  keyed.reserve(all.size());
+  for (const Labelled& each : all) {
+    const Member value = first_value(each.label);
+    uint64_t key = 0;
+    if (value) value->copy(reinterpret_cast<char*>(&key), sizeof key, shared->size());
+    keyed.emplace_back(__builtin_bswap64(key), each);
+  }
+  std::sort(keyed.begin(), keyed.end(), [members](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first < b.first : before(a.second.label, b.second.label, members);
+  });
+  std::ranges::transform(keyed, all.begin(), [](const auto& each) { return each.second; });
 }
 
 }  // namespace nuniq::label

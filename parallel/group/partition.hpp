@@ -1,26 +1,25 @@
 #pragma once
 
 #include <deque>
-#include <string>
-#include <vector>
+
+#include <nuniq/detail/memory_budget.hpp>
 
 #include "parallel/group/cell.hpp"
 #include "parallel/group/inbox.hpp"
 
 namespace nuniq {
 
-/// The cells whose labels hash to one partition of a table. One thread at a time uses it.
+/// The cells whose labels hash to one partition of a table, by the numbers of those labels. One
+/// thread at a time uses it.
 class Partition {
  public:
-  explicit Partition(const std::shared_ptr<detail::MemoryBudget>& budget)
-      : labels_(budget, true), share_(budget) {}
+  explicit Partition(std::shared_ptr<detail::MemoryBudget> budget) : share_(std::move(budget)) {}
 
-  /// Writes the number of each label's cell, which is made if it is new.
-  void find(std::span<const detail::HashedKey> labels, uint64_t* numbers);
-
+  /// A cell is made when it is first changed.
   template <class Change>
   void change(size_t number, const Change& change) {
     settled_ = false;
+    if (number >= cells_.size()) make_cells(number + 1);
     Cell& cell = cells_[number];
     const size_t before = cell.memory_bytes();
     change(cell);
@@ -34,20 +33,14 @@ class Partition {
   void settle(const CellRules& rules);
 
   size_t size() const { return cells_.size(); }
-  size_t memory_bytes() const { return labels_.memory_bytes() + bytes_; }
+  size_t memory_bytes() const { return bytes_; }
 
-  /// Calls `visit(label, cell)`.
-  template <class Visit>
-  void for_each(const Visit& visit) const {
-    labels_.for_each([&](detail::KeyTable::Entry entry) {
-      if (labels_.value(entry) != 0) visit(labels_.key(entry), cells_[labels_.value(entry) - 1]);
-    });
-  }
+  const Cell& operator[](size_t number) const { return cells_[number]; }
 
  private:
+  void make_cells(size_t count);
   void account(size_t before, size_t after);
 
-  detail::KeyTable labels_;  // A label's value is the number of its cell, plus one.
   std::deque<Cell> cells_;
   detail::MemoryShare share_;
   size_t bytes_ = 0;

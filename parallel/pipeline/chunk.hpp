@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <thread>
+
 #include <vector>
 
 #include "core/records/boundaries.hpp"
@@ -14,6 +14,15 @@
 #include "parallel/source/file_source.hpp"
 
 namespace nuniq {
+
+/// What is left of a chunk once it is counted, until its turn comes to be committed.
+struct Outcome {
+  records::Report report;
+  ChunkHashes ordered;
+  /// What went wrong just after the chunk's records.
+  std::exception_ptr error;
+  bool is_ready = false;
+};
 
 /// A piece of input on its way through the pipeline, with the scratch space that it needs there.
 struct Chunk {
@@ -36,15 +45,11 @@ struct Chunk {
   bool is_last = false;
   records::ChunkSummary summary;
   records::Parser parser;
-  std::thread::id parsed_by;
-  records::Report report;
-  ChunkHashes ordered;
-  /// What went wrong just after the chunk's records.
-  std::exception_ptr error;
+  uint64_t number = 0;
+  Outcome* outcome = nullptr;
 };
 
-/// Owns a job's chunks. A thread gets back the one that it parsed last, which is still in its
-/// cache.
+/// Owns a job's chunks: as many as there have been threads at work at once.
 class ChunkPool {
  public:
   explicit ChunkPool(size_t chunk_bytes) : chunk_bytes_(chunk_bytes) {}
@@ -54,10 +59,6 @@ class ChunkPool {
   Chunk* take() {
     const std::lock_guard lock(mutex_);
     if (free_.empty()) return all_.emplace_back(std::make_unique<Chunk>(chunk_bytes_)).get();
-    const auto own = std::find_if(free_.rbegin(), free_.rend(), [](const Chunk* chunk) {
-      return chunk->parsed_by == std::this_thread::get_id();
-    });
-    if (own != free_.rend()) std::swap(*own, free_.back());
     Chunk* chunk = free_.back();
     free_.pop_back();
     return chunk;

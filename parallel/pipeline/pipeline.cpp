@@ -1,25 +1,21 @@
 #include "parallel/pipeline/pipeline.hpp"
 
-#include <oneapi/tbb/parallel_pipeline.h>
-
 #include <algorithm>
 
 #include "core/text.hpp"
-#include "parallel/shard/handover.hpp"
 
 namespace nuniq {
 namespace {
 
 std::string_view view_of(std::span<const char> text) { return {text.data(), text.size()}; }
 
-/// A stage must not throw, or oneTBB would drop the chunks before this one, which may have an
-/// earlier error.
+/// A step must not throw: later chunks wait for it, and an earlier one may have an earlier error.
 template <class Step>
 void keep_error(Chunk& chunk, const Step& step) {
   try {
     step();
   } catch (...) {
-    chunk.error = std::current_exception();
+    chunk.outcome->error = std::current_exception();
   }
 }
 
@@ -30,60 +26,38 @@ Pipeline::Pipeline(Input& input, const records::ValueRules& rules, Sink& sink, C
   total_.lines = layout_.header_lines;
 }
 
-bool Pipeline::pump(Deadline deadline, Workers& workers, size_t chunks_in_flight) {
+bool Pipeline::pump(Deadline deadline, Workers& workers) {
   paused_ = false;
-  if (workers.count() == 1 || input_.is_in_memory()) {
-    while (Chunk* chunk = claim(deadline)) {
-      fetch(*chunk);
-      stitch(*chunk);
-      parse(*chunk);
-      commit(chunk);
-    }
-  } else {
-    workers.run([&] { run_stages(deadline, chunks_in_flight); });
-  }
+  const size_t threads = input_.is_in_memory() ? 1 : workers.count();
+  workers.for_each(threads, [&](size_t) { work(deadline, threads); });
   if (error_) std::rethrow_exception(error_);
   return claimed_last_;
 }
 
-void Pipeline::run_stages(Deadline deadline, size_t chunks_in_flight) {
-  constexpr auto kInOrder = tbb::filter_mode::serial_in_order;
-  constexpr auto kParallel = tbb::filter_mode::parallel;
-  const auto first =
-      tbb::make_filter<void, Chunk*>(kInOrder, [this, deadline](tbb::flow_control& flow) {
-        const Handover handover(Handover::task);
-        const Turn turn(&claimed_last_);
-        Chunk* chunk = claim(deadline);
-        if (chunk == nullptr) flow.stop();
-        const Turn passed_on(chunk == nullptr ? static_cast<void*>(&claimed_last_) : chunk);
-        return chunk;
-      });
-  // `state` is what the calls of a serial stage share.
-  const auto stage = [this](tbb::filter_mode mode, void* state, auto step) {
-    return tbb::make_filter<Chunk*, Chunk*>(mode, [this, state, step](Chunk* chunk) {
-      const Handover handover(Handover::task);
-      const Turn own(chunk);
-      const Turn turn(state == nullptr ? chunk : state);
-      (this->*step)(*chunk);
-      return chunk;
-    });
-  };
-  const auto last = tbb::make_filter<Chunk*, void>(kInOrder, [this](Chunk* chunk) {
-    const Handover handover(Handover::task);
-    const Turn own(chunk);
-    const Turn turn(&total_);
-    commit(chunk);
-  });
-  const auto all = first & stage(kParallel, nullptr, &Pipeline::fetch) &
-                   stage(kInOrder, &carry_, &Pipeline::stitch) &
-                   stage(kParallel, nullptr, &Pipeline::parse) & last;
-  const Handover handover(Handover::caller);
-  tbb::parallel_pipeline(chunks_in_flight, all);
+void Pipeline::work(Deadline deadline, size_t threads) {
+  Chunk& chunk = *pool_.take();
+  while (claim(chunk, deadline, threads)) {
+    fetch(chunk);
+    stitched_.wait_until_passed(chunk.number);
+    stitch(chunk);
+    stitched_.pass();
+    parse(chunk);
+    chunk.long_text = std::vector<char>();
+    hand_in(*chunk.outcome);
+  }
+  pool_.give_back(&chunk);
 }
 
-Chunk* Pipeline::claim(Deadline deadline) {
-  if (claimed_last_ || paused_ || failed_) return nullptr;
-  Chunk& chunk = *pool_.take();
+bool Pipeline::claim(Chunk& chunk, Deadline deadline, size_t threads) {
+  constexpr size_t kOutcomesPerThread = 8;
+  const std::lock_guard claiming(claiming_);
+  committed_.wait_until_passed(claimed_ - std::min(claimed_, kOutcomesPerThread * threads));
+  if (claimed_last_ || paused_ || failed_) return false;
+  {
+    const std::lock_guard queueing(queueing_);
+    chunk.outcome = &outcomes_.emplace_back();
+  }
+  chunk.number = claimed_++;
   const size_t capacity = pool_.chunk_bytes();
   size_t size = 0;
   chunk.extent =
@@ -97,22 +71,21 @@ Chunk* Pipeline::claim(Deadline deadline) {
     });
   }
   chunk.text = {chunk.body(), size};
-  chunk.is_last = !chunk.error && !chunk.extent && input_.text().ended();
-  claimed_last_ = chunk.is_last || chunk.error;
+  chunk.is_last = !chunk.outcome->error && !chunk.extent && input_.text().ended();
+  claimed_last_ = chunk.is_last || chunk.outcome->error;
   paused_ = Clock::now() >= deadline && !input_.is_in_memory();
-  return &chunk;
+  return true;
 }
 
 void Pipeline::fetch(Chunk& chunk) const {
   if (chunk.extent) {
     keep_error(chunk, [&] { input_.plain_file()->fetch(*chunk.extent, chunk.body()); });
-    if (chunk.error) chunk.text = chunk.text.first(0);
+    if (chunk.outcome->error) chunk.text = chunk.text.first(0);
   }
   chunk.summary = records::summarise(view_of(chunk.text), layout_);
 }
 
 void Pipeline::stitch(Chunk& chunk) {
-  chunk.report = {};
   std::span<char> text = std::exchange(chunk.text, {});
   if (stitch_failed_) return;
   keep_error(chunk, [&] {
@@ -143,7 +116,7 @@ void Pipeline::stitch(Chunk& chunk) {
                              "; --max-record raises the limit"));
     }
   });
-  stitch_failed_ = chunk.error != nullptr;
+  stitch_failed_ = chunk.outcome->error != nullptr;
 }
 
 /// Also ends the last record with a line feed if it has none.
@@ -166,30 +139,40 @@ void Pipeline::prepend_carry(Chunk& chunk) {
 }
 
 void Pipeline::parse(Chunk& chunk) const {
-  chunk.parsed_by = std::this_thread::get_id();
   if (chunk.text.empty() || failed_) return;
   keep_error(chunk, [&] {
-    chunk.report = chunk.parser.parse(
+    chunk.outcome->report = chunk.parser.parse(
         chunk.text, layout_, rules_, sink_.batch_bytes(),
-        [&](const records::Batch& batch) { sink_.consume(batch, chunk.ordered); });
+        [&](const records::Batch& batch) { sink_.consume(batch, chunk.outcome->ordered); });
   });
 }
 
-void Pipeline::commit(Chunk* chunk) {
+/// Commits all that are ready, unless another thread is at it. No thread waits for its turn here.
+void Pipeline::hand_in(Outcome& outcome) {
+  std::unique_lock queueing(queueing_);
+  outcome.is_ready = true;
+  if (std::exchange(is_committing_, true)) return;
+  while (!outcomes_.empty() && outcomes_.front().is_ready) {
+    Outcome& next = outcomes_.front();
+    queueing.unlock();
+    commit(next);
+    committed_.pass();
+    queueing.lock();
+    outcomes_.pop_front();
+  }
+  is_committing_ = false;
+}
+
+void Pipeline::commit(Outcome& outcome) {
+  if (failed_) return;
   try {
-    if (!failed_) {
-      add_report(chunk->report);
-      if (chunk->error) rethrow_with_line(chunk->error);
-      sink_.commit(chunk->ordered);
-    }
+    add_report(outcome.report);
+    if (outcome.error) rethrow_with_line(outcome.error);
+    sink_.commit(outcome.ordered);
   } catch (...) {
     error_ = std::current_exception();
     failed_ = true;
   }
-  for (std::vector<uint64_t>& hashes : chunk->ordered) hashes.clear();
-  chunk->error = nullptr;
-  chunk->long_text = std::vector<char>();
-  pool_.give_back(chunk);
 }
 
 void Pipeline::add_report(records::Report& report) {

@@ -104,11 +104,7 @@ class Reader {
       if (slot.file >= end_of_files_) return;
       try {
         if (!open(slot, deadline) || (until_sink && sink_ != nullptr)) return;
-        const size_t open_files =
-            std::clamp<size_t>(paths_.size() - finished_files_, 1, slots_.size());
-        if (slot.pipeline &&
-            !slot.pipeline->pump(deadline, workers_, 2 + 2 * workers_.count() / open_files))
-          return;
+        if (slot.pipeline && !slot.pipeline->pump(deadline, workers_)) return;
         close(slot);
       } catch (...) {
         fail(slot);
@@ -132,7 +128,7 @@ class Reader {
     book_.add(slot.file, slot.input->name(), slot.input->layout(),
               slot.pipeline ? slot.pipeline->report() : records::Report());
     closed_bytes_ += slot.input->bytes_taken();
-    ++finished_files_;
+
     slot.pipeline.reset();
     slot.input.reset();
   }
@@ -188,7 +184,7 @@ class Reader {
 
   std::atomic<size_t> next_file_{0};
   std::atomic<size_t> end_of_files_{paths_.size()};
-  std::atomic<size_t> finished_files_{0};
+
   std::mutex closing_;
   RemarkBook book_;
   uint64_t closed_bytes_ = 0;

@@ -21,7 +21,7 @@ class Sink {
   /// Called from many threads at once, in no order. What must be seen in order goes in `ordered`.
   virtual void consume(const records::Batch& batch, ChunkHashes& ordered) = 0;
 
-  /// Called for each chunk of a file in turn. It empties `ordered`.
+  /// Called for each chunk of a file in turn.
   virtual void commit(ChunkHashes& /*ordered*/) {}
 
   /// The text in a batch. The default keeps that and its offsets in the first-level cache.

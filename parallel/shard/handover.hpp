@@ -16,19 +16,6 @@
 
 namespace nuniq {
 
-/// While it lives, this thread has a thing that oneTBB gives to one thread at a time: a chunk, or
-/// the turn of a serial stage.
-class Turn {
- public:
-  explicit Turn(void* thing) : thing_(thing) { __tsan_acquire(thing_); }
-  Turn(const Turn&) = delete;
-  Turn& operator=(const Turn&) = delete;
-  ~Turn() { __tsan_release(thing_); }
-
- private:
-  void* thing_;
-};
-
 /// A task begins after its algorithm is called, and ends before that returns. Tasks are not ordered
 /// among themselves, so races between them are still found.
 class Handover {

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include <nuniq/detail/shard_table.hpp>
 #include <nuniq/fm.hpp>
-#include <nuniq/sharded.hpp>
 
+#include "core/sketch/kinds.hpp"
 #include "core/store/envelope.hpp"
 #include "parallel/shard/shared_keys.hpp"
 #include "parallel/shard/workers.hpp"
@@ -51,7 +52,39 @@ void add_by_partitions(Exact& exact, size_t size, const KeyFeed& feed, Workers& 
   keep_traits();
 }
 
+Sketch& unwrapped(AnySketch& sketch) { return *sketch; }
+Counter& unwrapped(Counter& counter) { return counter; }
+
+/// Each shard begins as `first_state`. An empty sketch is slow to add to, since every key changes
+/// it; so where merging the same keys twice does no harm, that is a copy of the target.
+template <class Target, class S>
+void add_by_shards(Target& target, const S& first_state, size_t size, const KeyFeed& feed,
+                   Workers& workers) {
+  struct Shard final : detail::ShardBase {
+    explicit Shard(S first) : state(std::move(first)) {}
+
+    S state;
+  };
+  detail::ShardTable shards([&] { return std::make_unique<Shard>(first_state); });
+  for_each_range(workers, size, [&](size_t first, size_t count) {
+    feed(first, count, unwrapped(static_cast<Shard&>(shards.local()).state));
+  });
+  shards.for_each(
+      [&](detail::ShardBase& shard) { target.merge(unwrapped(static_cast<Shard&>(shard).state)); });
+}
+
 }  // namespace
+
+class detail::CounterShards {
+ public:
+  /// The counter's keys, if they are worth a copy, but not its tally of them.
+  static Counter first_state(const Counter& counter, size_t keys_to_come) {
+    if (counter.sketch_->memory_bytes() > keys_to_come) return Counter(counter.spec());
+    Counter state = counter;
+    state.added_ = 0;
+    return state;
+  }
+};
 
 /// Hashes a block of keys once, then lets each thread update its own lanes with all of them.
 class detail::LaneSplitter final : public KeyConsumer {
@@ -102,21 +135,14 @@ void parallel_add(Sketch& sketch, size_t size, const KeyFeed& feed, size_t threa
   if (auto* exact = dynamic_cast<Exact*>(&sketch))
     return add_by_partitions(*exact, size, feed, workers);
 
-  Sharded shards{AnySketch(sketch.spec())};
-  for_each_range(workers, size, [&](size_t first, size_t count) {
-    shards.update([&](AnySketch& shard) { feed(first, count, *shard); });
-  });
-  sketch.merge(*shards.snapshot());
+  const bool copies = counts_hashes(sketch.kind()) && sketch.memory_bytes() <= size;
+  add_by_shards(sketch, copies ? AnySketch(sketch) : AnySketch(sketch.spec()), size, feed, workers);
 }
 
 void parallel_add(Counter& counter, size_t size, const KeyFeed& feed, size_t threads) {
   Workers workers(threads);
   if (workers.count() == 1 || size < 2 * kKeysPerTask) return feed(0, size, counter);
-  Sharded shards{Counter(counter.spec())};
-  for_each_range(workers, size, [&](size_t first, size_t count) {
-    shards.update([&](Counter& shard) { feed(first, count, shard); });
-  });
-  counter.merge(shards.snapshot());
+  add_by_shards(counter, detail::CounterShards::first_state(counter, size), size, feed, workers);
 }
 
 }  // namespace nuniq

@@ -14,13 +14,10 @@ class PartitionLocks {
   static constexpr size_t kPartitions = detail::PartitionedKeys::kPartitions;
   static_assert(kPartitions == 64, "a word has a bit for each");
 
-  /// Calls `visit(partition, lock)`, with the lock held, for each that has some of the keys. One
+  /// Calls `visit(partition, lock)`, with the lock held, for each that has a bit in `waiting`. One
   /// that is busy is put off until the others are done.
   template <class Visit>
-  void for_each(const detail::PartitionedKeys& keys, const Visit& visit) {
-    uint64_t waiting = 0;
-    for (size_t partition = 0; partition < kPartitions; ++partition)
-      waiting |= uint64_t{!keys.keys(partition).empty()} << partition;
+  void for_each(uint64_t waiting, const Visit& visit) {
     while (waiting != 0) {
       const uint64_t before = waiting;
       for (uint64_t rest = waiting; rest != 0; rest &= rest - 1) {

@@ -17,14 +17,14 @@ class Workers {
 
   size_t count() const { return count_; }
 
-  /// Runs `job` where oneTBB's algorithms use these threads. Call it only if there are several.
-  void run(const std::function<void()>& job);
-
   /// Calls `job` for 0 to `size` - 1, side by side.
   void for_each(size_t size, const std::function<void(size_t)>& job);
 
  private:
   struct Arena;
+
+  /// Runs `job` where oneTBB's algorithms use these threads.
+  void run(const std::function<void()>& job);
 
   size_t count_;
   std::unique_ptr<Arena> arena_;

@@ -5,6 +5,10 @@
 
 namespace nuniq {
 
+namespace detail {
+class CounterShards;
+}
+
 /// A sketch that is exact while the count is small: what the command uses by default. It keeps the
 /// 64-bit hashes themselves until there are more than `kExactLimit`, in up to 2 MB.
 class Counter final : public KeyConsumer {
@@ -30,6 +34,9 @@ class Counter final : public KeyConsumer {
   std::optional<std::vector<uint64_t>> exact_hashes() const;
 
  private:
+  friend class detail::CounterShards;
+
+  void absorb_keys(const KeyBatch& keys) override;
   void absorb_hashes(std::span<const uint64_t> hashes) override;
   void keep(std::span<const uint64_t> hashes);
   void give_up_exactness();

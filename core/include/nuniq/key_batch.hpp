@@ -37,6 +37,9 @@ class KeyBatch {
       : layout_(Layout::doubles), size_(keys.size()), data_(keys.data()) {}
 
   Layout layout() const { return layout_; }
+  bool is_words() const {
+    return layout_ == Layout::signed_words || layout_ == Layout::unsigned_words;
+  }
   KeyTraits traits() const { return traits_; }
 
   /// Missing keys included.

@@ -25,7 +25,12 @@ class PartitionedKeys {
     return part(positions_, partition);
   }
 
-  bool empty() const { return bounds_.back() == 0; }
+  /// A bit for each that has keys.
+  uint64_t partitions() const {
+    uint64_t bits = 0;
+    for (size_t i = 0; i < kPartitions; ++i) bits |= uint64_t{bounds_[i] != bounds_[i + 1]} << i;
+    return bits;
+  }
 
  private:
   template <class T>

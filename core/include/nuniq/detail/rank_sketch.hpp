@@ -44,6 +44,7 @@ class RankSketch : public Sketch {
   /// Calls `make_dense` once the input is known to be long enough.
   virtual void read_registers(ByteReader& in) = 0;
 
+  void absorb_keys(const KeyBatch& keys) final;
   void absorb_hashes(std::span<const uint64_t> hashes) final;
   void merge_state(const Sketch& other) final;
   Estimate estimate_state(const EstimateOptions& options) const final;
