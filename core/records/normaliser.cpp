@@ -123,12 +123,14 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
   const Calendar& calendar = *rules.calendar;
   const std::string& format = rules.options.time_format;
   periods_.resize(times.size);
+  const std::span periods(periods_);
   // Records mostly come in order: a time is like the last, or at least in the same period.
   std::string_view last_text;
+  Periods last;
   int64_t period = 0;
   int64_t start = 0;
   int64_t end = 0;
-  const auto period_of = [&](std::optional<int64_t> seconds) {
+  const auto period_of = [&](const std::optional<int64_t>& seconds) {
     if (!seconds) return Periods::kImpossible;
     if (*seconds < start || *seconds >= end) {
       period = calendar.period_of(*seconds);
@@ -139,7 +141,7 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
   };
   for (size_t i = 0; i < times.size; ++i) {
     if (!times.is_missing(i) && !last_text.empty() && same_text(times[i], last_text)) {
-      periods_[i] = periods_[i - 1];
+      periods[i] = last;
       continue;
     }
     last_text = {};
@@ -151,7 +153,7 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     }
     const TimeReadings readings = parse_time(text, format, calendar);
     if (readings.is_odd_epoch) report_->raise(Doubt::odd_epoch);
-    periods_[i] = {period_of(readings.day_first), period_of(readings.month_first)};
+    periods[i] = last = {period_of(readings.day_first), period_of(readings.month_first)};
     if (readings.day_first || readings.month_first) {
       last_text = times[i];
     } else {

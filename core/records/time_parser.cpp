@@ -164,11 +164,13 @@ bool take_clock(Scanner& in, Clock& clock) {
 }
 
 std::optional<int64_t> in_range(int64_t seconds) {
-  return seconds >= kEarliestTime && seconds <= kLatestTime ? std::optional(seconds) : std::nullopt;
+  if (seconds < kEarliestTime || seconds > kLatestTime) return std::nullopt;
+  return seconds;
 }
 
-std::optional<int64_t> instant_of(int year, unsigned month, unsigned day, const Clock& clock,
-                                  const Calendar& calendar) {
+[[gnu::always_inline]] inline std::optional<int64_t> instant_of(int year, unsigned month,
+                                                                unsigned day, const Clock& clock,
+                                                                const Calendar& calendar) {
   const std::chrono::year_month_day date{std::chrono::year(year), std::chrono::month(month),
                                          std::chrono::day(day)};
   if (!date.ok()) return std::nullopt;
@@ -240,7 +242,7 @@ TimeReadings parse_time(std::string_view text, const std::string& format,
       return {};
     return {in_range(time.time_since_epoch().count()), in_range(time.time_since_epoch().count())};
   }
-  if (const std::optional<int64_t> usual = read_usual(text, calendar)) return {usual, usual};
+  if (const std::optional<int64_t> usual = read_usual(text, calendar)) return {*usual, *usual};
   if (text.starts_with('[')) text.remove_prefix(1);
   if (text.ends_with(']')) text.remove_suffix(1);
   const std::optional<int64_t> epoch = read_epoch(text);

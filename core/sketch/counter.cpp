@@ -65,7 +65,7 @@ AnySketch Counter::sketch() const {
 
 std::optional<std::vector<uint64_t>> Counter::exact_hashes() const {
   if (!exact_) return std::nullopt;
-  return hashes_.sorted();
+  return hashes_.values();
 }
 
 }  // namespace nuniq

@@ -113,9 +113,13 @@ Overlap overlap(const Counter& a, const Counter& b, double confidence) {
   const AnySketch of_a = a.sketch();
   const AnySketch of_b = b.sketch();
   of_a->check_mergeable(*of_b);
-  const auto hashes_of_a = a.exact_hashes();
-  const auto hashes_of_b = b.exact_hashes();
-  if (hashes_of_a && hashes_of_b) return compare_sorted(*hashes_of_a, *hashes_of_b, 1, confidence);
+  auto hashes_of_a = a.exact_hashes();
+  auto hashes_of_b = b.exact_hashes();
+  if (hashes_of_a && hashes_of_b) {
+    std::ranges::sort(*hashes_of_a);
+    std::ranges::sort(*hashes_of_b);
+    return compare_sorted(*hashes_of_a, *hashes_of_b, 1, confidence);
+  }
   return estimate::with_own_estimates(overlap(*of_a, *of_b, confidence),
                                       a.estimate({.confidence = confidence}),
                                       b.estimate({.confidence = confidence}));

@@ -20,6 +20,8 @@ template <class T>
 void FlatSet<T>::insert(std::span<const T> values) {
   constexpr size_t kBlock = 256;
   constexpr size_t kFew = 4;
+  // A small table that meets many new values skips a size.
+  constexpr int kHastyBelow = 10;
   std::array<T, kBlock + simd::kSlack> absent;
   while (!values.empty()) {
     auto block = values.first(std::min(kBlock, values.size()));
@@ -36,7 +38,8 @@ void FlatSet<T>::insert(std::span<const T> values) {
 
     // The batch may be one value many times, so the table grows by what it is known to hold.
     while (!block.empty()) {
-      if (2 * size_ >= slots_.size()) grow();
+      if (2 * size_ >= slots_.size())
+        grow(bits_ < kHastyBelow && block.size() > kBlock / 2 ? 2 : 1);
       const auto step = block.first(std::min(block.size(), slots_.size() * 3 / 4 - size_));
       place(step);
       block = block.subspan(step.size());
@@ -57,9 +60,9 @@ void FlatSet<T>::place(std::span<const T> values) {
 }
 
 template <class T>
-void FlatSet<T>::grow() {
+void FlatSet<T>::grow(int doublings) {
   const std::vector<T> old = values();
-  const int bits = slots_.empty() ? 0 : bits_ + 1;
+  const int bits = slots_.empty() ? 0 : bits_ + doublings;
   slots_ = AlignedVector<T>(simd::kBucketSlots << bits);
   multiplier_ = fresh_multiplier();
   bits_ = bits;

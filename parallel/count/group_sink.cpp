@@ -41,13 +41,15 @@ size_t end_of_run(const Batch& batch, size_t row) {
 
 /// Where no column is the elements of an array, value i is that of row i.
 template <class Flush>
-void label_rows(const Batch& batch, Outbox& outbox, const Flush& flush) {
+void label_rows(const Batch& batch, LabelRuns& runs, const Flush& flush) {
+  const bool is_plain = batch.groups.size() == 1 && batch.periods.empty();
   for (size_t row = 0, end = 0; row < batch.rows; row = end) {
-    if (outbox.is_full()) flush();
+    if (is_plain && !runs.is_full()) row = runs.add_plain_rows(batch.groups[0], row);
+    if (runs.is_full()) flush();
     end = end_of_run(batch, row);
-    outbox.begin(row, end - row);
-    for (const Column& group : batch.groups) label::append(member_of(group, row), outbox);
-    if (!batch.periods.empty()) label::append(batch.periods[row], outbox);
+    runs.begin(row, end - row);
+    for (const Column& group : batch.groups) label::append(member_of(group, row), runs);
+    if (!batch.periods.empty()) label::append(batch.periods[row], runs);
   }
 }
 
@@ -63,17 +65,17 @@ bool choose_next(std::span<const Column> groups, size_t row, std::vector<size_t>
 
 /// A value is in a group for each element of a JSON array.
 template <class Flush>
-void label_elements(const Batch& batch, const Column& values, Outbox& outbox, const Flush& flush) {
+void label_elements(const Batch& batch, const Column& values, LabelRuns& runs, const Flush& flush) {
   std::vector<size_t> chosen(batch.groups.size());
   for (size_t i = 0; i < values.size; ++i) {
     const size_t row = values.row_of(i);
     do {
-      if (outbox.is_full()) flush();
-      outbox.begin(i, 1);
+      if (runs.is_full()) flush();
+      runs.begin(i, 1);
       for (size_t g = 0; g < chosen.size(); ++g)
         label::append(
-            member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]), outbox);
-      if (!batch.periods.empty()) label::append(batch.periods[row], outbox);
+            member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]), runs);
+      if (!batch.periods.empty()) label::append(batch.periods[row], runs);
     } while (choose_next(batch.groups, row, chosen));
   }
 }
@@ -90,7 +92,11 @@ class GroupSink final : public CountSink {
   void consume(const Batch& batch, ChunkHashes& /*ordered*/) override {
     note_date_order(batch.periods);
     auto& own = static_cast<Outboxes&>(outboxes_.local());
-    for (size_t i = 0; i < batch.values.size(); ++i) add_column(batch, i, own.by_column[i]);
+    for (size_t i = 0; i < batch.values.size(); ++i) {
+      address(batch, batch.values[i], *state_.tables[i], own.by_column[i]);
+      own.values += batch.values[i].size;
+    }
+    if (own.values >= kValuesDelivered) deliver(own);
   }
 
   // An exact count takes a lock for each partition of each batch.
@@ -103,10 +109,7 @@ class GroupSink final : public CountSink {
   }
 
   std::unique_ptr<detail::CountsState> settle() override {
-    outboxes_.for_each([&](detail::ShardBase& own) {
-      for (size_t i = 0; i < state_.tables.size(); ++i)
-        state_.tables[i]->add(static_cast<Outboxes&>(own).by_column[i]);
-    });
+    outboxes_.for_each([&](detail::ShardBase& own) { deliver(static_cast<Outboxes&>(own)); });
     Workers workers(threads_);
     for (const auto& table : state_.tables) table->flush(workers);
     if (!readings_differ_) return nullptr;
@@ -129,8 +132,17 @@ class GroupSink final : public CountSink {
   struct Outboxes final : detail::ShardBase {
     explicit Outboxes(size_t columns) : by_column(columns) {}
 
-    std::vector<Outbox> by_column;
+    std::vector<GroupTable::Outbox> by_column;
+    size_t values = 0;
   };
+
+  /// Enough to pay for the locks, and few enough to stay in a core's cache.
+  static constexpr size_t kValuesDelivered = 6000;
+
+  void deliver(Outboxes& own) const {
+    for (size_t i = 0; i < own.by_column.size(); ++i) state_.tables[i]->deliver(own.by_column[i]);
+    own.values = 0;
+  }
 
   void note_date_order(std::span<const Periods> all) {
     for (const Periods& periods : all) {
@@ -145,24 +157,22 @@ class GroupSink final : public CountSink {
     if (!flag.load(std::memory_order_relaxed)) flag = true;
   }
 
-  void add_column(const Batch& batch, size_t index, Outbox& outbox) const {
+  static void address(const Batch& batch, const Column& column, GroupTable& table,
+                      GroupTable::Outbox& outbox) {
     thread_local std::vector<uint64_t> hashes;
-    const Column& column = batch.values[index];
+    thread_local LabelRuns runs;
+    runs.clear();
     const KeyBatch values = column.keys(batch.traits);
-    GroupTable& table = *state_.tables[index];
     table.hash(values, records::room_for(hashes, values.size()));
-    const auto flush = [&] {
-      outbox.seal(values, hashes.data());
-      table.add(outbox);
-    };
+    const auto flush = [&] { table.address(runs, values, hashes.data(), outbox); };
     const auto is_array = [](const Column& each) { return !each.rows.empty(); };
     if (is_array(column) || std::ranges::any_of(batch.groups, is_array)) {
-      label_elements(batch, column, outbox, flush);
+      // There may be any number of runs for a value, so they cannot wait.
+      label_elements(batch, column, runs, [&] { flush(), table.deliver(outbox); });
     } else {
-      label_rows(batch, outbox, flush);
+      label_rows(batch, runs, flush);
     }
-    outbox.seal(values, hashes.data());
-    if (outbox.is_full(batch.values.size())) table.add(outbox);
+    flush();
   }
 
   detail::CountsState& state_;

@@ -88,7 +88,7 @@ void Cell::append(std::span<const uint64_t> hashes, const CellRules& rules) {
   const std::span<const uint64_t> kept = distinct(list_, hashes);
   if (2 * kept.size() > list_.capacity() && kept.size() <= rules.list_limit) {
     // Small lists grow faster, to be copied less often; none grows far past the limit.
-    const size_t room = kept.size() * (kept.size() > 2 && kept.size() < 1024 ? 2 : 1);
+    const size_t room = kept.size() * (kept.size() > 2 && kept.size() < 32 ? 2 : 1);
     std::vector<uint64_t> larger;
     larger.reserve(
         std::max<size_t>(3, std::min(kept.size() + room, rules.list_limit + rules.list_limit / 4)));

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <nuniq/any_sketch.hpp>
+#include <nuniq/detail/aligned.hpp>
 
 #include "parallel/shard/shared_keys.hpp"
 
@@ -72,8 +73,8 @@ class Cell {
     const bool fits = hashes <= list_.capacity() - list_.size();
     const size_t first = fits ? list_.size() : 0;
     const size_t end = std::min(fits ? first + hashes : list_.size(), first + kMost);
-    for (size_t i = first; i < end; i += kLine) __builtin_prefetch(list_.data() + i);
-    __builtin_prefetch(list_.data() + end);
+    for (size_t i = first; i < end; i += kLine) detail::touch(list_.data() + i);
+    if (end > first) detail::touch(list_.data() + end - 1);
   }
 
   uint64_t records = 0;

@@ -71,7 +71,7 @@ void check_rows(const Rows& rows, const CountsState& state) {
         concat("rows cannot be added to counts of the kind ", name_of(state.rules.spec.kind)));
 }
 
-void append_label(const Rows& rows, size_t row, const CountsState& state, Outbox& out) {
+void append_label(const Rows& rows, size_t row, const CountsState& state, LabelRuns& out) {
   uint64_t unused = 0;
   for (const KeyBatch& group : rows.groups) {
     const std::string_view text =
@@ -165,19 +165,19 @@ void Counts::add(const Rows& rows) {
   check_rows(rows, *state_);
   GroupTable& table = *state_->tables[rows.column];
   std::vector<uint64_t> hashes(std::min(kStep, rows.values.size()));
-  thread_local Outbox outbox;
-  outbox.clear();
+  LabelRuns runs;
+  GroupTable::Outbox outbox;
   for (size_t first = 0; first < rows.values.size(); first += kStep) {
     const KeyBatch values = rows.values.part(first, kStep);
     table.hash(values, hashes.data());
     const size_t run = state_->is_grouped() ? 1 : values.size();
     for (size_t i = 0; i < values.size(); i += run) {
-      outbox.begin(i, run);
-      append_label(rows, first + i, *state_, outbox);
-      if (!outbox.is_full() && i + run < values.size()) continue;
-      outbox.seal(values, hashes.data());
-      table.add(outbox);
+      runs.begin(i, run);
+      append_label(rows, first + i, *state_, runs);
+      if (runs.is_full() || i + run == values.size())
+        table.address(runs, values, hashes.data(), outbox);
     }
+    table.deliver(outbox);
   }
 }
 

@@ -42,10 +42,12 @@ void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
   const auto needs_own_keys = [&] {
     return rules_.spec.kind == Kind::exact && interned_.use_count() != 1;
   };
-  if ((rules_.traits | values.traits()) != rules_.traits || needs_own_keys()) {
+  if ((rules_.traits | values.traits()) != rules_.traits || needs_own_keys() || !has_all_parts_) {
     reading.unlock();
     std::unique_lock writing(rules_mutex_);
     expect_traits(values.traits());
+    for (size_t i = 0; i < parts_.size(); ++i) part(i);
+    has_all_parts_ = true;
     if (needs_own_keys()) {
       // Keys that are shared with another table are copied before any is added. Their numbers stay.
       interned_ = std::make_shared<InternedKeys>(interned_ ? interned_->store
@@ -74,29 +76,48 @@ void GroupTable::take(Part& part, Inbox& inbox) const {
   part.inbox_limit = inbox_limit_for(part.cells);
 }
 
-void GroupTable::add(Outbox& outbox) {
-  constexpr size_t kAhead = 24;
+void GroupTable::address(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes,
+                         Outbox& outbox) {
+  const KeyBatch labels = runs.labels();
+  std::array<LabelHash, LabelRuns::kMost> label_hashes;
+  std::array<const LabelTable::Slot*, LabelRuns::kMost> homes;
+  hash_labels(labels, label_hashes.data());
+  const std::shared_lock reading(rules_mutex_);
+  const auto table_of = [&](size_t i) -> LabelTable& {
+    return parts_[label_hashes[i].partition()]->labels;
+  };
+  for (size_t i = 0; i < labels.size(); ++i) homes[i] = table_of(i).home_of(label_hashes[i]);
+  // In a loop of their own, the cache misses overlap.
+  for (size_t i = 0; i < labels.size(); ++i) homes[i]->number.load(std::memory_order_relaxed);
+  at_risk([&] {
+    uint64_t unused = 0;
+    for (size_t i = 0; i < labels.size(); ++i) {
+      const size_t cell = table_of(i).number_of(label_hashes[i], labels.bytes(i, unused), homes[i]);
+      outbox[label_hashes[i].partition()].post(cell, values, hashes, runs.span(i).first,
+                                               runs.span(i).size);
+    }
+  });
+  runs.clear();
+}
+
+void GroupTable::deliver(Outbox& outbox) {
   thread_local Inbox spare;
+  uint64_t waiting = 0;
+  for (size_t i = 0; i < outbox.size(); ++i) waiting |= uint64_t{outbox[i].bytes() > 0} << i;
   const std::shared_lock reading(rules_mutex_);
   const auto post = [&](size_t index, std::unique_lock<std::mutex>& lock) {
     Part& own = part(index);
-    const std::span<const Outbox::Run> runs = outbox.runs(index);
-    for (size_t i = 0, asked = 0; i < runs.size(); ++i) {
-      for (; asked < std::min(i + kAhead, runs.size()); ++asked)
-        own.labels.prefetch(runs[asked].label_hash);
-      const Outbox::Run& run = runs[i];
-      own.inbox.post(own.labels.number_of(run.label_hash, [&] { return outbox.label(run); }),
-                     outbox.hashes(run), run.missing);
-    }
-    if (own.inbox.bytes() < std::max<size_t>(own.inbox_limit, kSmallestInbox)) return;
+    own.inbox.take_over(outbox[index]);
+    // The limits are staggered, or all threads would be taking, and in the allocator, at once.
+    const size_t limit = own.inbox_limit - own.inbox_limit * index / (3 * parts_.size());
+    if (own.inbox.bytes() < std::max(limit, kSmallestInbox)) return;
     // Other threads go on posting while this one takes the long step.
     Inbox full = std::exchange(own.inbox, std::exchange(spare, {}));
     lock.unlock();
     take(own, full);
     spare = std::move(full);
   };
-  at_risk([&] { locks_.for_each(outbox.partitions(), post); });
-  outbox.clear();
+  at_risk([&] { locks_.for_each(waiting, post); });
 }
 
 void GroupTable::flush(Workers& workers) {
@@ -115,7 +136,7 @@ void GroupTable::change(std::string_view label, const std::function<void(Cell&)>
   LabelHash hash{};
   hash_labels(KeyBatch(std::span(&label, 1)), &hash);
   Part& own = part(hash.partition());
-  at_risk([&] { own.cells.change(own.labels.number_of(hash, [&] { return label; }), change); });
+  at_risk([&] { own.cells.change(own.labels.number_of(hash, label), change); });
 }
 
 void GroupTable::put(std::string_view label, Cell cell) {
@@ -147,6 +168,7 @@ std::vector<GroupTable::Entry> GroupTable::entries() const {
   for (const auto& part : parts_) {
     if (!part) continue;
     if (part->inbox.bytes() > 0) take(*part, part->inbox);
+    part->labels.drop_old_indexes();
     part->cells.settle(rules_);
     count += part->cells.size();
   }

@@ -4,7 +4,8 @@
 #include <optional>
 #include <shared_mutex>
 
-#include "parallel/group/outbox.hpp"
+#include "parallel/group/label_runs.hpp"
+#include "parallel/group/label_table.hpp"
 #include "parallel/group/partition.hpp"
 #include "parallel/shard/workers.hpp"
 
@@ -19,6 +20,9 @@ class GroupTable {
     const Cell* cell;
   };
 
+  /// One thread's records, for each partition.
+  using Outbox = std::array<Inbox, PartitionLocks::kPartitions>;
+
   GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget);
 
   const CellRules& rules() const { return rules_; }
@@ -26,11 +30,14 @@ class GroupTable {
   /// Before values with these traits are added or merged.
   void expect_traits(KeyTraits traits);
 
-  /// Writes what the cells keep of each value that is not missing. Any thread may call this.
-  void hash(const KeyBatch& values, uint64_t* out);
+  // Any thread may add values, in these three steps.
 
-  /// Empties an outbox that is sealed with what `hash` wrote. Any thread may call this.
-  void add(Outbox& outbox);
+  /// Writes what the cells keep of each value that is not missing.
+  void hash(const KeyBatch& values, uint64_t* out);
+  /// Empties `runs` into the outbox.
+  void address(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes, Outbox& outbox);
+  /// Empties the outbox into the table. A fuller one takes fewer locks a value.
+  void deliver(Outbox& outbox);
 
   /// Brings the cells up to date, which reading them would do on one thread.
   void flush(Workers& workers);
@@ -56,14 +63,14 @@ class GroupTable {
     detail::SharedKeys shared;
   };
 
-  /// The labels and the inbox are guarded by the table's lock for that partition, and the cells by
+  /// The inbox is guarded by the table's lock for that partition, and the cells by
   /// `taking`.
   struct Part {
     Part(const std::shared_ptr<detail::MemoryBudget>& budget, bool exact)
         : labels(budget, exact), cells(budget) {}
 
     LabelTable labels;
-    Inbox inbox;
+    alignas(128) Inbox inbox;
     std::atomic<size_t> inbox_limit{0};
     std::mutex taking;
     Partition cells;
@@ -80,6 +87,7 @@ class GroupTable {
   std::shared_ptr<detail::MemoryBudget> budget_;
   std::shared_ptr<InternedKeys> interned_;
   std::array<std::unique_ptr<Part>, PartitionLocks::kPartitions> parts_;
+  bool has_all_parts_ = false;
   mutable std::shared_mutex rules_mutex_;  // Threads that add hold it shared.
   mutable std::atomic<bool> has_lost_rows_{false};
   PartitionLocks locks_;

@@ -17,7 +17,7 @@ using Member = std::optional<std::string_view>;
 
 /// `Text` is a `std::string`, or has its `push_back` and `append`.
 template <class Text>
-void append(Member member, Text& label) {
+inline void append(Member member, Text& label) {
   size_t code = member ? member->size() + 1 : 0;
   for (; code >= 0x80; code >>= 7) label.push_back(static_cast<char>(code | 0x80));
   label.push_back(static_cast<char>(code));

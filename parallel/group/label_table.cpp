@@ -22,34 +22,75 @@ void hash_labels(const KeyBatch& labels, LabelHash* out) {
   }
 }
 
-size_t LabelTable::add(LabelHash hash, std::string_view label) {
-  const size_t number = starts_.size() - 1;
-  if (number == kEmpty) throw LimitError("there are too many groups");
-  if (2 * (number + 1) > slots_.size()) {
-    // The share covers the starts too.
-    share_.resize(share_.bytes() + slots_.size() * (sizeof(Slot) + sizeof(size_t)));
-    const auto old = std::exchange(slots_, detail::AlignedVector<Slot>(2 * slots_.size()));
-    mask_ = slots_.size() - 1;
-    for (const Slot& slot : old) {
-      if (slot.number != kEmpty) place(slot);
-    }
-  }
-  const size_t end = starts_.back() + label.size();
-  if (end > text_.size()) {
-    const size_t capacity = text_.next_size(end);
-    share_.resize(share_.bytes() - text_.size() + capacity);
-    text_.grow_to(capacity);
-  }
-  std::ranges::copy(label, text_.data() + starts_.back());
-  starts_.push_back(end);
-  place({hash.first, static_cast<uint32_t>(hash.second), static_cast<uint32_t>(number)});
-  return number;
+LabelTable::LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compares_text)
+    : compares_text_(compares_text), share_(std::move(budget)) {
+  share_.resize(bytes_of_index(kLineSlots));
+  index_ = &indexes_.emplace_back(kLineSlots, compares_text);
 }
 
-void LabelTable::place(Slot slot) {
-  size_t at = slot.first & mask_;
-  while (slots_[at].number != kEmpty) at = (at + 1) & mask_;
-  slots_[at] = slot;
+// It covers the list of labels too.
+size_t LabelTable::bytes_of_index(size_t slots) const {
+  return slots * (sizeof(Slot) + sizeof(std::string_view) * (compares_text_ ? 3 : 1) / 2);
+}
+
+uint32_t LabelTable::find(LabelHash hash, std::string_view label) const {
+  const Index& index = *index_.load(std::memory_order_acquire);
+  for (size_t at = index.home_of(hash);; at = (at + 1) & index.mask) {
+    const uint32_t number = index.slots[at].number.load(std::memory_order_acquire);
+    if (number == kEmpty) return number;
+    if (index.slots[at].has(hash) && (!compares_text_ || index.texts[at] == label)) return number;
+  }
+}
+
+size_t LabelTable::number_of(LabelHash hash, std::string_view label) {
+  const uint32_t number = find(hash, label);
+  return number != kEmpty ? number : add(hash, label);
+}
+
+size_t LabelTable::add(LabelHash hash, std::string_view label) {
+  const std::lock_guard lock(adding_);
+  if (const uint32_t number = find(hash, label); number != kEmpty) return number;
+  if (labels_.size() == kEmpty) throw LimitError("there are too many groups");
+  if (2 * labels_.size() == indexes_.back().slots.size()) grow();
+  labels_.push_back(keep(label));
+  place(indexes_.back(), hash, static_cast<uint32_t>(labels_.size() - 1));
+  return labels_.size() - 1;
+}
+
+void LabelTable::grow() {
+  const Index& old = indexes_.back();
+  share_.resize(share_.bytes() + bytes_of_index(2 * old.slots.size()));
+  Index& larger = indexes_.emplace_back(2 * old.slots.size(), compares_text_);
+  for (const Slot& slot : old.slots) {
+    if (slot.number != kEmpty) place(larger, {slot.first, slot.second}, slot.number);
+  }
+  index_ = &larger;
+}
+
+void LabelTable::place(Index& index, LabelHash hash, uint32_t number) const {
+  size_t at = index.home_of(hash);
+  while (index.slots[at].number != kEmpty) at = (at + 1) & index.mask;
+  if (compares_text_) index.texts[at] = labels_[number];
+  index.slots[at].first.store(hash.first, std::memory_order_relaxed);
+  index.slots[at].second = static_cast<uint32_t>(hash.second);
+  index.slots[at].number.store(number, std::memory_order_release);
+}
+
+std::string_view LabelTable::keep(std::string_view label) {
+  if (blocks_.empty() || label.size() > blocks_.back().capacity() - blocks_.back().size()) {
+    const size_t capacity =
+        std::max(label.size(), size_t{64} << std::min<size_t>(blocks_.size(), 9));
+    share_.resize(share_.bytes() + capacity);
+    blocks_.emplace_back().reserve(capacity);
+  }
+  std::vector<char>& block = blocks_.back();
+  block.insert(block.end(), label.begin(), label.end());
+  return {block.data() + block.size() - label.size(), label.size()};
+}
+
+void LabelTable::drop_old_indexes() {
+  for (; indexes_.size() > 1; indexes_.pop_front())
+    share_.resize(share_.bytes() - bytes_of_index(indexes_.front().slots.size()));
 }
 
 }  // namespace nuniq

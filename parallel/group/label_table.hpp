@@ -1,5 +1,8 @@
 #pragma once
 
+#include <atomic>
+#include <deque>
+#include <mutex>
 #include <vector>
 
 #include <nuniq/detail/aligned.hpp>
@@ -17,52 +20,82 @@ struct LabelHash {
 
 void hash_labels(const KeyBatch& labels, LabelHash* out);
 
-/// Numbers labels from 0, in the order that they come.
+/// Numbers labels from 0, in the order that they come. Threads take a lock only for a new one.
 ///
 /// Reading a label's text back would take two more cache misses for each record. So unless
 /// `compares_text`, labels are told apart by 96 bits of their hashes: among a billion, two agree
 /// with a chance under 10^-11.
 class LabelTable {
  public:
-  LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compares_text)
-      : share_(std::move(budget)), compares_text_(compares_text) {}
-
-  void prefetch(LabelHash hash) const { __builtin_prefetch(slots_.data() + (hash.first & mask_)); }
-
-  /// `text()` gives the label, and is called only if that is needed.
-  template <class Text>
-  size_t number_of(LabelHash hash, const Text& text) {
-    for (size_t at = hash.first & mask_; slots_[at].number != kEmpty; at = (at + 1) & mask_) {
-      const Slot& slot = slots_[at];
-      if (slot.first == hash.first && slot.second == static_cast<uint32_t>(hash.second) &&
-          (!compares_text_ || (*this)[slot.number] == text()))
-        return slot.number;
-    }
-    return add(hash, text());
-  }
-
-  std::string_view operator[](size_t number) const {
-    return {text_.data() + starts_[number], starts_[number + 1] - starts_[number]};
-  }
-
- private:
   static constexpr uint32_t kEmpty = UINT32_MAX;
 
+  /// The number is written last, and a slot never changes after that.
   struct Slot {
-    uint64_t first = 0;
+    std::atomic<uint64_t> first = 0;
     uint32_t second = 0;
-    uint32_t number = kEmpty;
+    std::atomic<uint32_t> number = kEmpty;
+
+    bool has(LabelHash hash) const {
+      return first.load(std::memory_order_relaxed) == hash.first &&
+             second == static_cast<uint32_t>(hash.second);
+    }
   };
 
-  size_t add(LabelHash hash, std::string_view label);
-  void place(Slot slot);
+  LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compares_text);
 
-  detail::AlignedVector<Slot> slots_ = detail::AlignedVector<Slot>(1);
-  size_t mask_ = 0;
-  detail::GrowingBytes text_;
-  std::vector<size_t> starts_ = {0};
-  detail::MemoryShare share_;
+  /// Finds where the search for a label begins. Its cache line should be asked for before
+  /// `number_of`.
+  const Slot* home_of(LabelHash hash) const {
+    const Index& index = *index_.load(std::memory_order_acquire);
+    return &index.slots[index.home_of(hash)];
+  }
+
+  size_t number_of(LabelHash hash, std::string_view label, const Slot* home) {
+    // Nearly every label is in its home line. Which of the slots is a coin toss, so no branch asks.
+    size_t at = 0;
+    for (size_t i = 1; i < kLineSlots; ++i)
+      at |= home[i].first.load(std::memory_order_relaxed) == hash.first ? i : 0;
+    const uint32_t number = home[at].number.load(std::memory_order_acquire);
+    return number != kEmpty && home[at].has(hash) && !compares_text_ ? number
+                                                                     : number_of(hash, label);
+  }
+
+  size_t number_of(LabelHash hash, std::string_view label);
+
+  // These two are for when no other thread uses the table.
+
+  std::string_view operator[](size_t number) const { return labels_[number]; }
+  void drop_old_indexes();
+
+ private:
+  static constexpr size_t kLineSlots = 4;
+
+  struct Index {
+    Index(size_t size, bool with_text) : mask(size - 1), slots(size), texts(with_text ? size : 0) {}
+
+    size_t home_of(LabelHash hash) const { return (hash.first * kLineSlots) & mask; }
+
+    size_t mask;
+    detail::AlignedVector<Slot> slots;
+    std::vector<std::string_view> texts;  // For each slot, if they are compared.
+  };
+
+  uint32_t find(LabelHash hash, std::string_view label) const;
+  size_t add(LabelHash hash, std::string_view label);
+  void grow();
+  void place(Index& index, LabelHash hash, uint32_t number) const;
+  std::string_view keep(std::string_view label);
+  size_t bytes_of_index(size_t slots) const;
+
+  std::atomic<Index*> index_;
   bool compares_text_;
+
+  alignas(128) std::mutex adding_;  // Guards the rest.
+  std::deque<Index> indexes_;       // A reader may still be in one that has been outgrown.
+  std::vector<std::string_view> labels_;
+  std::vector<std::vector<char>>
+      blocks_;  // They never grow past their capacity, so text stays put.
+  detail::MemoryShare share_;
 };
 
 }  // namespace nuniq

@@ -6,8 +6,8 @@
 namespace nuniq {
 namespace {
 
-// How many cells ahead a list is asked for.
-constexpr size_t kAhead = 4;
+// The lists of so many cells are asked for together.
+constexpr size_t kStep = 16;
 
 }  // namespace
 
@@ -45,15 +45,18 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
   inbox.for_each([mail, hashes](const Inbox::Run& run) {
     uint64_t* out = hashes + mail[run.cell].place;
     mail[run.cell].place += run.values;
-    Inbox::copy(run.hashes(), out);
+    // Among many groups most runs have one value, which is not worth a call.
+    if (run.values == 1) {
+      *out = run.hashes()[0];
+    } else {
+      std::ranges::copy(run.hashes(), out);
+    }
   });
 
   make_cells(mail.size());
   for (size_t i = 0, start = 0; i < mail.size(); start = mail[i++].place) {
-    if (i + 2 * kAhead < mail.size()) {
-      __builtin_prefetch(&cells_[i + 2 * kAhead]);
-      cells_[i + kAhead].prefetch_for(mail[i + kAhead].place - mail[i + kAhead - 1].place);
-    }
+    for (size_t j = i; i % kStep == 0 && j < std::min(i + kStep, mail.size()); ++j)
+      cells_[j].prefetch_for(mail[j].place - (j == 0 ? 0 : mail[j - 1].place));
     const std::span own(hashes + start, hashes + mail[i].place);
     if (own.size() + mail[i].missing == 0) continue;
     change(i, [&](Cell& cell) {
@@ -67,7 +70,8 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
 
 void Partition::settle(const CellRules& rules) {
   for (size_t i = 0; !settled_ && i < cells_.size(); ++i) {
-    if (i + kAhead < cells_.size()) cells_[i + kAhead].prefetch_for(SIZE_MAX);
+    for (size_t j = i; i % kStep == 0 && j < std::min(i + kStep, cells_.size()); ++j)
+      cells_[j].prefetch_for(SIZE_MAX);
     change(i, [&](Cell& cell) { cell.settle(rules); });
   }
   settled_ = true;

@@ -68,6 +68,12 @@ class RowMaker {
     row_.column = state_.shape.columns[column];
     const std::vector<GroupTable::Entry> sorted = table.sorted_entries(state_.shape.by.size());
     for (Entries rest = sorted; !rest.empty();) {
+      if (constexpr size_t kAhead = 8; rest.size() > kAhead) {
+        __builtin_prefetch(rest[kAhead].label.data());
+        __builtin_prefetch(rest[kAhead].label.data() + rest[kAhead].label.size());
+        __builtin_prefetch(rest[kAhead].cell);
+        __builtin_prefetch(rest[kAhead].cell + 1);
+      }
       set_group(rest[0].label);
       size_t count = 1;
       if (state_.calendar) {

@@ -24,8 +24,8 @@ class Sink {
   /// Called for each chunk of a file in turn.
   virtual void commit(ChunkHashes& /*ordered*/) {}
 
-  /// The text in a batch. The default keeps that and its offsets in the first-level cache.
-  virtual size_t batch_bytes() const { return size_t{16} << 10; }
+  /// The text in a batch. The default keeps that and its offsets near the core.
+  virtual size_t batch_bytes() const { return size_t{32} << 10; }
 };
 
 }  // namespace nuniq

@@ -42,8 +42,9 @@ bool is_control(uint32_t code) {
 }
 
 bool is_plain(std::string_view text) {
-  return std::all_of(text.begin(), text.end(),
-                     [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; });
+  uint8_t odd = 0;  // No early end, so that the loop is vectorised.
+  for (const char c : text) odd |= c < ' ' || c > '~' || c == '"' || c == '\\' ? 1 : 0;
+  return odd == 0;
 }
 
 /// The letter of an escape such as \n, or 0.

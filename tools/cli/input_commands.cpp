@@ -117,7 +117,8 @@ int run_count(Arguments& arguments, Messages& messages) {
       if (!counts.is_single() && Table::is_aligned(arguments.style)) print("\n");
     };
   }
-  const Counts counts = count_files(arguments.files, options);
+  // Never freed: the system takes back a million groups at once faster than one by one.
+  static const Counts& counts = *new Counts(count_files(arguments.files, options));
   deliver(counts, caught_signal() != 0);
   return finish(arguments, messages);
 }

@@ -34,6 +34,12 @@ size_t terminal_width(int descriptor) {
   return ioctl(descriptor, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
+void buffer_output() {
+  static std::array<char, size_t{64} << 10> buffer;
+  if (!output_is_terminal())
+    static_cast<void>(std::setvbuf(stdout, buffer.data(), _IOFBF, buffer.size()));
+}
+
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) refuse_output();
 }

@@ -13,6 +13,9 @@ namespace nuniq::cli {
 bool output_is_terminal();
 size_t terminal_width(int descriptor);
 
+/// Before anything is printed: makes writes large, unless they go to a terminal.
+void buffer_output();
+
 /// Buffered. Both throw `IoError` if the output cannot be written.
 void print(std::string_view text);
 void flush_output();

@@ -30,7 +30,7 @@ class Counter final : public KeyConsumer {
   AnySketch sketch() const;
   Bytes to_bytes() const { return sketch().to_bytes(); }
 
-  /// The distinct hashes, ascending, while the count is exact.
+  /// The distinct hashes, in no order, while the count is exact.
   std::optional<std::vector<uint64_t>> exact_hashes() const;
 
  private:

@@ -26,7 +26,7 @@ class FlatSet {
 
  private:
   void place(std::span<const T> values);
-  void grow();
+  void grow(int doublings);
 
   AlignedVector<T> slots_;
   uint64_t multiplier_ = 1;
