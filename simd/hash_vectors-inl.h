@@ -59,6 +59,9 @@ class VectorHasher {
     Word begun = formula.begin({text, selected_});
     size_t i = 0;
     for (; i + 8 < count; i += 8) {
+      // For keys that lie end to end in memory, and not in the cache.
+      prefetch_ahead(text + (selected_[i] >> 8));
+      prefetch_ahead(text + (selected_[i + 4] >> 8));
       const Word hashes = Formula::end(begun);
       begun = formula.begin({text, selected_ + i + 8});
       hn::StoreU(hashes, d, out + i);

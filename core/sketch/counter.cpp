@@ -25,7 +25,7 @@ void Counter::absorb_hashes(std::span<const uint64_t> hashes) {
 
 void Counter::keep(std::span<const uint64_t> hashes) {
   for (; exact_ && !hashes.empty(); hashes = hashes.subspan(std::min(kBlock, hashes.size()))) {
-    hashes_.insert(hashes.first(std::min(kBlock, hashes.size())));
+    hashes_.insert(hashes.first(std::min(kBlock, hashes.size())), kExactLimit);
     if (hashes_.size() > kExactLimit) give_up_exactness();
   }
   sketch_.add_hashes(hashes);

@@ -44,7 +44,7 @@ void RankSketch::absorb_hashes(std::span<const uint64_t> hashes) {
     count = simd::select_updates(hashes, precision, floor_, updates.data());
   }
   if (!dense_) {
-    tokens_.insert({updates.data(), count});
+    tokens_.insert({updates.data(), count}, register_count() / kRegistersPerToken);
     if (tokens_.size() > register_count() / kRegistersPerToken) make_dense();
     return;
   }

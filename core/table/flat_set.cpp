@@ -17,11 +17,10 @@ uint64_t fresh_multiplier() {
 }
 
 template <class T>
-void FlatSet<T>::insert(std::span<const T> values) {
+void FlatSet<T>::insert(std::span<const T> values, size_t most) {
   constexpr size_t kBlock = 256;
   constexpr size_t kFew = 4;
-  // A small table that meets many new values skips a size.
-  constexpr int kHastyBelow = 10;
+
   std::array<T, kBlock + simd::kSlack> absent;
   while (!values.empty()) {
     auto block = values.first(std::min(kBlock, values.size()));
@@ -39,7 +38,7 @@ void FlatSet<T>::insert(std::span<const T> values) {
     // The batch may be one value many times, so the table grows by what it is known to hold.
     while (!block.empty()) {
       if (2 * size_ >= slots_.size())
-        grow(bits_ < kHastyBelow && block.size() > kBlock / 2 ? 2 : 1);
+        grow(slots_.size() < most && block.size() > kBlock / 2 ? 2 : 1);
       const auto step = block.first(std::min(block.size(), slots_.size() * 3 / 4 - size_));
       place(step);
       block = block.subspan(step.size());

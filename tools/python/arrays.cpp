@@ -13,6 +13,13 @@ namespace {
 
 constexpr size_t kRange = Values::kLongestRange;
 
+/// The rows of a range in which nothing is left out.
+constexpr auto kRows = [] {
+  std::array<uint32_t, kRange> rows{};
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}();
+
 template <class T>
 T load(const char* from) {
   T value;
@@ -206,15 +213,24 @@ class StringArray final : public ViewArray<BetweenOffsets<Offset>> {
 
  private:
   bool read_in_place(int64_t position, size_t count, const Values::Emit& emit) const override {
+    constexpr size_t kStep = 512;
     const Offset* offsets = offsets_ + position;
     if (offsets[count] - offsets[0] >= INT32_MAX) return false;
     std::array<uint32_t, kRange> starts;
     std::array<uint32_t, kRange> lengths;
-    for (size_t i = 0; i < count; ++i) {
-      starts[i] = static_cast<uint32_t>(offsets[i] - offsets[0]);
-      lengths[i] = static_cast<uint32_t>(offsets[i + 1] - offsets[i]);
+    const Offset origin = offsets[0];
+    const Offset* last = offsets_ + this->offset + this->length;
+    for (size_t first = 0; first < count; first += kStep) {
+      const size_t end = std::min(first + kStep, count);
+      for (size_t i = first; i < end; ++i) {
+        starts[i] = static_cast<uint32_t>(offsets[i] - origin);
+        lengths[i] = static_cast<uint32_t>(offsets[i + 1] - offsets[i]);
+      }
+      // The next offsets come from memory while these keys are hashed.
+      for (size_t i = 0; i < kStep; i += 64 / sizeof(Offset))
+        __builtin_prefetch(offsets + std::min<ptrdiff_t>(end + kStep + i, last - offsets));
+      emit(KeyBatch(text_ + origin, &starts[first], {&lengths[first], end - first}), &kRows[first]);
     }
-    emit(KeyBatch(text_ + offsets[0], starts.data(), {lengths.data(), count}), nullptr);
     return true;
   }
 
@@ -252,7 +268,7 @@ void Array::read(size_t first, size_t count, const Emit& emit) const {
   Selection selection;
   selection.size = count;
   std::iota(selection.positions.begin(), selection.positions.begin() + count, first);
-  std::iota(selection.rows.begin(), selection.rows.begin() + count, 0);
+  std::copy_n(kRows.begin(), count, selection.rows.begin());
   read_selected(selection, emit);
 }
 

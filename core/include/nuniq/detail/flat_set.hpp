@@ -16,7 +16,8 @@ uint64_t fresh_multiplier();
 template <class T>
 class FlatSet {
  public:
-  void insert(std::span<const T> values);
+  /// If it may come to hold `most`, a table that meets many new values skips a size on the way.
+  void insert(std::span<const T> values, size_t most = 0);
   size_t size() const { return size_; }
   size_t memory_bytes() const { return slots_.capacity() * sizeof(T); }
 
