@@ -9,7 +9,8 @@ add_library(nuniq_core STATIC
   sketch/redis_hll.cpp sketch/sketch.cpp sketch/sliding_hll.cpp sketch/ull.cpp
   store/bitmap_coder.cpp store/bytes.cpp store/datasketches_format.cpp store/envelope.cpp
   store/file.cpp store/load.cpp store/redis_format.cpp table/aligned.cpp table/flat_set.cpp
-  table/key_store.cpp table/key_table.cpp table/memory_budget.cpp table/system_limits.cpp)
+  table/key_store.cpp table/key_table.cpp table/memory_budget.cpp table/system_limits.cpp
+  version.cpp)
 add_library(nuniq::core ALIAS nuniq_core)
 nuniq_defaults(nuniq_core)
 nuniq_precompile(nuniq_core)
@@ -29,7 +30,8 @@ add_library(nuniq_records STATIC
   records/boundaries.cpp records/calendar.cpp records/csv_field.cpp records/csv_splitter.cpp
   records/detect.cpp records/dialect.cpp records/json_paths.cpp records/json_shape.cpp records/json_splitter.cpp
   records/json_walk.cpp records/line_splitter.cpp records/names.cpp records/normaliser.cpp
-  records/number.cpp records/parser.cpp records/signature.cpp records/time_parser.cpp
+  records/number.cpp records/parser.cpp records/signature.cpp records/time_format.cpp
+  records/time_parser.cpp
   records/unicode.cpp)
 nuniq_defaults(nuniq_records)
 nuniq_precompile(nuniq_records)

@@ -10,8 +10,6 @@
 
 namespace nuniq {
 
-std::string_view version() { return NUNIQ_VERSION; }
-
 std::vector<std::string_view> simd_targets() {
   std::vector<std::string_view> names;
   for (const simd::Target target : simd::available_targets()) names.push_back(name_of(target));

@@ -4,7 +4,7 @@ nuniq_find_library(zstd zstd.h REQUIRED)
 
 add_library(nuniq_parallel STATIC
   count/column_sink.cpp count/count_files.cpp count/group_sink.cpp count/moments_of_files.cpp
-  group/cell.cpp group/collection.cpp group/counts.cpp group/group_table.cpp group/label_table.cpp  group/partition.cpp group/results.cpp
+  group/add_rows.cpp group/cell.cpp group/collection.cpp group/counts.cpp group/group_table.cpp group/join.cpp group/label_table.cpp  group/partition.cpp group/results.cpp
   pipeline/pipeline.cpp pipeline/reader.cpp pipeline/remark_book.cpp shard/parallel_add.cpp
   shard/shard_table.cpp shard/shared_keys.cpp shard/workers.cpp source/file_source.cpp
   source/gzip.cpp source/input.cpp source/lookahead.cpp source/transcode.cpp source/zstd.cpp)

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 namespace nuniq::simd {
 
@@ -15,5 +16,13 @@ inline constexpr size_t kSlack = 16;
 
 /// The length that marks a value as missing.
 inline constexpr uint32_t kMissing = UINT32_MAX;
+
+/// From any address.
+template <class T>
+[[gnu::always_inline]] inline T load(const char* from) {
+  T value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
 
 }  // namespace nuniq::simd

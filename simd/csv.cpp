@@ -122,7 +122,7 @@ HWY_INLINE bool take_stretch(const char* text, uint32_t begin, SeparatorFinder& 
 
   const Words d;
   uint64_t separators[kStretchBlocks];
-  uint64_t row_ends[kStretchBlocks];
+  uint64_t row_ends[kStretchBlocks];  // Quoted ones too, since they only tag the separators.
   auto stray = hn::Zero(d);
   auto text_after_quote = hn::Zero(d);
   auto line_breaks = hn::Zero(d);

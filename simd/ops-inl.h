@@ -61,13 +61,6 @@ HWY_INLINE void prefetch_ahead(const void* at) {
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(at) + 4096));
 }
 
-template <class T>
-HWY_INLINE T load(const char* from) {
-  T value;
-  std::memcpy(&value, from, sizeof value);
-  return value;
-}
-
 /// Leading zeros of each 64-bit lane. No lane may be zero.
 template <class V>
 HWY_INLINE V leading_zeros(V x) {
@@ -107,11 +100,11 @@ HWY_INLINE size_t append_selected(D d, V values, M selected, hn::TFromD<D>* out)
 #elif HWY_TARGET == HWY_AVX2
   // Under GCC, Highway 1.0.3 copies its whole table of permutations on every call.
   const hn::RebindToFloat<Offsets> singles;
-  uint8_t bits = 0;
+  uint8_t bits[8] = {};
   hn::StoreMaskBits(singles, hn::MaskFromVec(hn::BitCast(singles, hn::VecFromMask(d, selected))),
-                    &bits);
+                    bits);
   const auto order = hn::PromoteTo(
-      Offsets(), hn::LoadU(hn::Rebind<uint8_t, Offsets>(), kSetBitPlaces[bits].data()));
+      Offsets(), hn::LoadU(hn::Rebind<uint8_t, Offsets>(), kSetBitPlaces[bits[0]].data()));
   hn::StoreU(V{_mm256_permutevar8x32_epi32(values.raw, order.raw)}, d, out);
 #elif HWY_TARGET == HWY_SVE || HWY_TARGET == HWY_SVE2
   hn::StoreU(hn::Compress(values, selected), d, out);

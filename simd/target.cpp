@@ -42,7 +42,8 @@ Target own_target() {
 namespace nuniq::simd {
 namespace {
 
-// Each target needs the features of the one before it too.
+// Each target needs the features of the one before it too. Highway also compiles with F16C and
+// VAES, which Clang 14 cannot ask about; no kernel here has such an instruction.
 std::vector<Target> targets_of_cpu() {
   std::vector<Target> targets{Target::scalar};
 #if defined(__x86_64__)
@@ -58,7 +59,8 @@ std::vector<Target> targets_of_cpu() {
     return targets;
   targets.push_back(Target::avx512);
   if (NUNIQ_HAS("avx512vbmi") && NUNIQ_HAS("avx512vbmi2") && NUNIQ_HAS("avx512bitalg") &&
-      NUNIQ_HAS("avx512vpopcntdq") && NUNIQ_HAS("vpclmulqdq") && NUNIQ_HAS("gfni")) {
+      NUNIQ_HAS("avx512vpopcntdq") && NUNIQ_HAS("vpclmulqdq") && NUNIQ_HAS("gfni") &&
+      NUNIQ_HAS("avx512vnni")) {
     targets.push_back(Target::avx512_vbmi2);
   }
 #elif defined(__aarch64__) && defined(__linux__)

@@ -131,9 +131,10 @@ void error_against_count() {
 void textbook_lanes() {
   constexpr uint64_t kKeys = 10'000;
   const auto point = [](const std::string& study, size_t x, size_t lanes, size_t group_size) {
-    std::vector<Fm> sketches(kTrials / 2, Fm(1));
-    tbb::parallel_for(size_t{0}, sketches.size(),
-                      [&](size_t i) { add_range(sketches[i] = Fm(lanes, seed_of(i)), 0, kKeys); });
+    std::vector<Fm> sketches(kTrials / 2, Fm(0));
+    tbb::parallel_for(size_t{0}, sketches.size(), [&](size_t i) {
+      add_range(sketches[i] = Fm::with_lanes(lanes, seed_of(i)), 0, kKeys);
+    });
     for (const Estimator estimator :
          {Estimator::standard, Estimator::median_of_means, Estimator::mean_of_medians}) {
       Errors errors;
@@ -242,8 +243,8 @@ void overlaps() {
               AnySketch b(spec);
               add_range(a, 0, kEach);
               add_range(b, kEach - both, 2 * kEach - both);
-              return name.ends_with("exclusion") ? inclusion_exclusion(*a, *b).both
-                                                 : overlap(*a, *b).both;
+              return name.ends_with("exclusion") ? inclusion_exclusion(*a, *b).intersection
+                                                 : overlap(*a, *b).intersection;
             }));
     }
   }

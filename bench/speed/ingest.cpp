@@ -135,7 +135,7 @@ BENCHMARK(strings_parallel)->Apply(streams_and_threads);
 
 void lanes_scalar_loop(benchmark::State& state) {
   const auto keys = random_words(kLaneKeys);
-  std::vector<uint64_t> multipliers(Fm::kDefaultLanes);
+  std::vector<uint64_t> multipliers(Fm().lanes());
   for (size_t lane = 0; lane < multipliers.size(); ++lane)
     multipliers[lane] = simd::lane_multiplier(lane);
   measure(state, kLaneKeys, [&] {

@@ -27,8 +27,8 @@ Overlap with_own_estimates(Overlap parts, const Estimate& a, const Estimate& b) 
   sharpen(parts.a, a);
   sharpen(parts.b, b);
   // No part of a set is larger than the set.
-  for (const auto& [part, whole] : {std::pair{&parts.both, &parts.a},
-                                    {&parts.both, &parts.b},
+  for (const auto& [part, whole] : {std::pair{&parts.intersection, &parts.a},
+                                    {&parts.intersection, &parts.b},
                                     {&parts.only_a, &parts.a},
                                     {&parts.only_b, &parts.b}}) {
     part->value = std::min(part->value, whole->value);
@@ -79,8 +79,13 @@ Overlap from_sample(uint64_t only_a, uint64_t only_b, uint64_t both, double rate
 }
 
 Overlap from_three_counts(const Estimate& a, const Estimate& b, const Estimate& either) {
-  Overlap parts{
-      .a = a, .b = b, .either = either, .both = {}, .only_a = {}, .only_b = {}, .jaccard = {}};
+  Overlap parts{.a = a,
+                .b = b,
+                .union_ = either,
+                .intersection = {},
+                .only_a = {},
+                .only_b = {},
+                .jaccard = {}};
   const auto bounded = [](Estimate part, double most_value, double most) {
     part.value = std::clamp(part.value, 0.0, most_value);
     part.lower = std::clamp(part.lower, 0.0, part.value);
@@ -89,12 +94,12 @@ Overlap from_three_counts(const Estimate& a, const Estimate& b, const Estimate& 
   };
   parts.only_a = bounded(difference(either, b), a.value, a.upper);
   parts.only_b = bounded(difference(either, a), b.value, b.upper);
-  parts.both = bounded(difference(a, difference(either, b)), std::min(a.value, b.value),
-                       std::min(a.upper, b.upper));
-  parts.jaccard = {.value = ratio(parts.both.value, either.value),
-                   .lower = ratio(parts.both.lower, either.upper),
-                   .upper = ratio(parts.both.upper, either.lower),
-                   .exact = parts.both.exact};
+  parts.intersection = bounded(difference(a, difference(either, b)), std::min(a.value, b.value),
+                               std::min(a.upper, b.upper));
+  parts.jaccard = {.value = ratio(parts.intersection.value, either.value),
+                   .lower = ratio(parts.intersection.lower, either.upper),
+                   .upper = ratio(parts.intersection.upper, either.lower),
+                   .exact = parts.intersection.exact};
   return parts;
 }
 

@@ -54,7 +54,7 @@ void KeyBatch::hash_in_place(uint64_t seed, uint64_t* out) const {
                        simd::Order::input, out);
       break;
     case Layout::doubles:
-      for (size_t i = 0; i < size_; ++i) out[i] = word_of(element<double>(i));
+      for (size_t i = 0; i < size_; ++i) out[i] = detail::word_of(element<double>(i));
       simd::hash_words({out, size_}, seed, out);
       break;
     default:

@@ -2,26 +2,23 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstring>
+
+#include "simd/batch.hpp"
 
 namespace nuniq {
 namespace {
 
-template <class T>
-uint64_t load(const char* from) {
-  T value;
-  std::memcpy(&value, from, sizeof value);
-  return value;
-}
+using simd::load;
 
 /// Takes up to 8 bytes off the text, as a little-endian word.
 uint64_t take_word(std::string_view& text) {
   const char* at = text.data();
   const size_t size = std::min<size_t>(text.size(), 8);
   text.remove_prefix(size);
-  if (size >= 4) return load<uint32_t>(at) | load<uint32_t>(at + size - 4) << (8 * (size - 4));
+  if (size >= 4)
+    return load<uint32_t>(at) | uint64_t{load<uint32_t>(at + size - 4)} << (8 * (size - 4));
   uint64_t word = 0;
-  for (size_t i = 0; i < size; ++i) word |= load<uint8_t>(at + i) << (8 * i);
+  for (size_t i = 0; i < size; ++i) word |= uint64_t{load<uint8_t>(at + i)} << (8 * i);
   return word;
 }
 

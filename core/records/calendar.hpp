@@ -3,6 +3,7 @@
 #include <cctz/time_zone.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,11 @@ constexpr int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0
 /// The times that can be read: the years 0 to 9999, as seconds from the epoch.
 inline constexpr int64_t kEarliestTime = -62'167'219'200;
 inline constexpr int64_t kLatestTime = 253'402'300'799;
+
+inline std::optional<int64_t> in_time_range(int64_t seconds) {
+  if (seconds < kEarliestTime || seconds > kLatestTime) return std::nullopt;
+  return seconds;
+}
 
 /// Numbered periods of one length in one time zone. Period 0 begins at the epoch, on the zone's
 /// clocks; week 0 begins on the Monday before it.

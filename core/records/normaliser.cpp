@@ -53,9 +53,7 @@ ValueRules::ValueRules(InputOptions input)
   }
   if (options.tuple && (options.all_columns || value_names(options).size() > 1))
     traits = traits | KeyTraits::tuple;
-  // Python's spelling of seconds with a fraction.
-  if (const size_t at = options.time_format.find("%S.%f"); at != std::string::npos)
-    options.time_format.replace(at, 5, "%E*S");
+  if (!options.time_format.empty()) time_format.emplace(options.time_format);
   if (options.time) calendar = std::make_shared<Calendar>(options.every, options.time_zone);
 }
 
@@ -121,7 +119,8 @@ void Normaliser::read_numbers(Column& column) {
 void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
   if (!times.rows.empty()) throw UsageError("--time cannot be the elements of an array");
   const Calendar& calendar = *rules.calendar;
-  const std::string& format = rules.options.time_format;
+  const std::optional<TimeFormat>& format = rules.time_format;
+  if (format && !format->has_year()) report_->raise(Doubt::no_year);
   periods_.resize(times.size);
   const std::span periods(periods_);
   // Records mostly come in order: a time is like the last, or at least in the same period.
@@ -151,7 +150,8 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
       report_->without_time += std::exchange(dropped_[i], 1) == 0 ? 1 : 0;
       continue;
     }
-    const TimeReadings readings = parse_time(text, format, calendar);
+    TimeReadings readings = format ? TimeReadings() : parse_time(text, calendar);
+    if (format) readings.day_first = readings.month_first = format->parse(text, calendar);
     if (readings.is_odd_epoch) report_->raise(Doubt::odd_epoch);
     periods[i] = last = {period_of(readings.day_first), period_of(readings.month_first)};
     if (readings.day_first || readings.month_first) {
@@ -159,9 +159,8 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     } else {
       reject(i, [&] {
         return concat(quote(text),
-                      format.empty()
-                          ? " is not a time in a known form; give its form with --time-format"
-                          : " does not match --time-format");
+                      !format ? " is not a time in a known form; give its form with --time-format"
+                              : " does not match --time-format");
       });
     }
   }

@@ -8,10 +8,9 @@
 #include "core/records/column.hpp"
 #include "core/records/layout.hpp"
 #include "core/records/report.hpp"
+#include "core/records/time_format.hpp"
 
 namespace nuniq::records {
-
-class Calendar;
 
 /// The options, with what is worked out from them once.
 struct ValueRules {
@@ -22,6 +21,7 @@ struct ValueRules {
   KeyTraits traits;
   std::vector<std::string> nulls;  ///< Folded, if values are.
   std::shared_ptr<const Calendar> calendar;
+  std::optional<TimeFormat> time_format;
 };
 
 /// The period of a record if its date has the day first, and if it has the month first.

@@ -28,7 +28,7 @@ NumberForm parse_number(std::string_view text, uint64_t& word) {
   if (real.ptr != end || real.ec == std::errc::invalid_argument) return NumberForm::other_text;
   if (real.ec != std::errc()) return NumberForm::too_large;
   if (std::isnan(value)) return NumberForm::not_a_number;
-  word = word_of(negative ? -value : value);
+  word = detail::word_of(negative ? -value : value);
   return NumberForm::number;
 }
 

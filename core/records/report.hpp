@@ -21,7 +21,8 @@ enum class Doubt {
   rows_in_quotes,
   repeated_header,
   wider_row,
-  odd_epoch
+  odd_epoch,
+  no_year
 };
 
 /// What parsing one chunk found, beside its values.

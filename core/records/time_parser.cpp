@@ -163,11 +163,6 @@ bool take_clock(Scanner& in, Clock& clock) {
          in.done();
 }
 
-std::optional<int64_t> in_range(int64_t seconds) {
-  if (seconds < kEarliestTime || seconds > kLatestTime) return std::nullopt;
-  return seconds;
-}
-
 [[gnu::always_inline]] inline std::optional<int64_t> instant_of(int year, unsigned month,
                                                                 unsigned day, const Clock& clock,
                                                                 const Calendar& calendar) {
@@ -176,7 +171,7 @@ std::optional<int64_t> in_range(int64_t seconds) {
   if (!date.ok()) return std::nullopt;
   const int64_t local =
       86400 * int64_t{std::chrono::sys_days(date).time_since_epoch().count()} + clock.seconds;
-  return in_range(clock.offset ? local - *clock.offset : calendar.from_local(local));
+  return in_time_range(clock.offset ? local - *clock.offset : calendar.from_local(local));
 }
 
 TimeReadings read_written(std::string_view text, const Calendar& calendar) {
@@ -219,8 +214,8 @@ std::optional<int64_t> read_epoch(std::string_view text) {
   bool inexact = in.take_fraction();
   if (!in.done()) return std::nullopt;
   for (; whole >= 100'000'000'000; whole /= 1000) inexact = inexact || whole % 1000 != 0;
-  return in_range(negative ? -static_cast<int64_t>(whole) - (inexact ? 1 : 0)
-                           : static_cast<int64_t>(whole));
+  return in_time_range(negative ? -static_cast<int64_t>(whole) - (inexact ? 1 : 0)
+                                : static_cast<int64_t>(whole));
 }
 
 size_t end_of_next_field(std::string_view rest, size_t at) {
@@ -232,16 +227,7 @@ size_t end_of_next_field(std::string_view rest, size_t at) {
 
 }  // namespace
 
-TimeReadings parse_time(std::string_view text, const std::string& format,
-                        const Calendar& calendar) {
-  if (!format.empty()) {
-    cctz::time_point<cctz::seconds> time;
-    const bool bracketed = text.starts_with('[') && text.ends_with(']') && format[0] != '[';
-    if (!cctz::parse(format, std::string(bracketed ? text.substr(1, text.size() - 2) : text),
-                     calendar.zone(), &time))
-      return {};
-    return {in_range(time.time_since_epoch().count()), in_range(time.time_since_epoch().count())};
-  }
+TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
   if (const std::optional<int64_t> usual = read_usual(text, calendar)) return {*usual, *usual};
   if (text.starts_with('[')) text.remove_prefix(1);
   if (text.ends_with(']')) text.remove_suffix(1);

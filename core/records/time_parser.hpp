@@ -18,9 +18,8 @@ struct TimeReadings {
   bool is_odd_epoch = false;
 };
 
-/// Reads the forms that docs/groups.md lists or, if `format` is not empty, that one alone. A time
-/// without an offset is in the calendar's zone.
-TimeReadings parse_time(std::string_view text, const std::string& format, const Calendar& calendar);
+/// Reads the forms that docs/groups.md lists. A time without an offset is in the calendar's zone.
+TimeReadings parse_time(std::string_view text, const Calendar& calendar);
 
 /// How much of the rest of a line belongs to a time whose first blank-separated field is `length`
 /// long.

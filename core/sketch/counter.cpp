@@ -13,7 +13,7 @@ Counter::Counter(const SketchSpec& spec) : KeyConsumer(spec.seed), sketch_(spec)
 }
 
 void Counter::absorb_keys(const KeyBatch& keys) {
-  if (exact_ || !keys.is_words()) return KeyConsumer::absorb_keys(keys);
+  if (exact_ || !detail::holds_words(keys)) return KeyConsumer::absorb_keys(keys);
   added_ += keys.size();
   sketch_.add(keys);
 }

@@ -5,11 +5,10 @@
 
 #include "core/estimate/interval.hpp"
 #include "core/sketch/moment_order.hpp"
+#include "core/wide.hpp"
 
 namespace nuniq {
 namespace {
-
-__extension__ using Wide = unsigned __int128;
 
 /// A natural number in groups of nine decimal digits, the lowest first.
 using Digits = std::vector<uint32_t>;

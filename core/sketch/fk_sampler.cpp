@@ -9,13 +9,12 @@
 #include "core/estimate/interval.hpp"
 #include "core/estimate/lanes.hpp"
 #include "core/sketch/moment_order.hpp"
+#include "core/wide.hpp"
 #include "simd/hash.hpp"
 #include "simd/probe.hpp"
 
 namespace nuniq {
 namespace {
-
-__extension__ using Wide = unsigned __int128;
 
 constexpr uint32_t kNone = UINT32_MAX;
 constexpr int kSlotsPerFilterWord = 3;  // As a power of two.

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "core/estimate/lanes.hpp"
+#include "core/sketch/kinds.hpp"
 #include "core/store/bytes.hpp"
 #include "core/text.hpp"
 #include "simd/lanes.hpp"
@@ -21,10 +22,17 @@ size_t checked_lanes(size_t lanes) {
 
 }  // namespace
 
-Fm::Fm(size_t lanes, uint64_t seed) : Sketch(seed), bitmaps_(checked_lanes(lanes)) {}
+Fm::Fm(int precision, uint64_t seed)
+    : Sketch(seed), bitmaps_(size_t{1} << checked_precision(Kind::fm, precision)) {}
+
+Fm Fm::with_lanes(size_t lanes, uint64_t seed) {
+  Fm sketch(0, seed);
+  sketch.bitmaps_.resize(checked_lanes(lanes));
+  return sketch;
+}
 
 Fm Fm::from_bitmaps(std::span<const uint64_t> bitmaps, uint64_t seed) {
-  Fm sketch(bitmaps.size(), seed);
+  Fm sketch = with_lanes(bitmaps.size(), seed);
   std::copy(bitmaps.begin(), bitmaps.end(), sketch.bitmaps_.begin());
   return sketch;
 }

@@ -9,31 +9,13 @@
 
 namespace nuniq {
 
-Hll::Hll(int precision, uint64_t seed) : RankSketch(Kind::hll, precision, seed) {}
-
-std::vector<uint8_t> Hll::registers() const {
-  if (!is_sparse()) return {registers_.begin(), registers_.end()};
-  Hll dense = *this;
-  dense.make_dense();
-  return dense.registers();
-}
-
-SketchSpec Hll::spec() const {
-  return {.kind = Kind::hll, .precision = precision(), .seed = seed()};
-}
-
-size_t Hll::memory_bytes() const { return token_bytes() + registers_.size(); }
-
-std::unique_ptr<Sketch> Hll::clone() const { return std::make_unique<Hll>(*this); }
-
-void Hll::reset_registers(size_t count) { registers_ = detail::AlignedVector<uint8_t>(count); }
+Hll::Hll(int precision, uint64_t seed) : RankRegisters(Kind::hll, precision, seed) {}
 
 Hll Hll::from_registers(std::span<const uint8_t> registers, uint64_t seed) {
   Hll sketch(precision_of_size(Kind::hll, registers.size()), seed);
   if (*std::max_element(registers.begin(), registers.end()) > sketch.max_rank())
     throw UsageError("a register is too large");
-  sketch.make_dense();
-  std::copy(registers.begin(), registers.end(), sketch.registers_.begin());
+  sketch.set_registers(registers);
   return sketch;
 }
 

@@ -34,9 +34,8 @@ std::unique_ptr<Sketch> make_sized(const SketchSpec& spec) {
 std::unique_ptr<Sketch> make_fm(const SketchSpec& spec) {
   if (spec.precision && spec.lanes)
     throw UsageError("give fm either a precision or lanes, not both");
-  const size_t lanes = spec.precision ? size_t{1} << checked_precision(Kind::fm, *spec.precision)
-                                      : spec.lanes.value_or(Fm::kDefaultLanes);
-  return std::make_unique<Fm>(lanes, spec.seed);
+  return spec.lanes ? std::make_unique<Fm>(Fm::with_lanes(*spec.lanes, spec.seed))
+                    : make_sized<Fm>(spec);
 }
 
 std::unique_ptr<Sketch> make_exact(const SketchSpec& spec) {

@@ -101,9 +101,10 @@ Overlap overlap(const Sketch& a, const Sketch& b, double confidence) {
   const auto* ranked_a = dynamic_cast<const detail::RankSketch*>(&a);
   const auto* ranked_b = dynamic_cast<const detail::RankSketch*>(&b);
   if (ranked_a != nullptr && ranked_a->is_sparse() && ranked_b->is_sparse()) {
-    const Overlap tokens = compare_sorted(ranked_a->tokens(), ranked_b->tokens(), 1, confidence);
+    const Overlap tokens =
+        compare_sorted(tokens_of(*ranked_a), tokens_of(*ranked_b), 1, confidence);
     return estimate::from_three_counts(
-        of_a, of_b, estimate::from_tokens(static_cast<uint64_t>(tokens.either.value), confidence));
+        of_a, of_b, estimate::from_tokens(static_cast<uint64_t>(tokens.union_.value), confidence));
   }
   return estimate::with_own_estimates(
       estimate::from_register_pairs(ranks, largest_ranks(*common_b), confidence), of_a, of_b);

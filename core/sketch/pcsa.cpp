@@ -14,80 +14,64 @@
 
 namespace nuniq {
 
-Pcsa::Pcsa(int precision, uint64_t seed) : RankSketch(Kind::pcsa, precision, seed) {}
-
-std::vector<uint64_t> Pcsa::bitmaps() const {
-  if (!is_sparse()) return {bitmaps_.begin(), bitmaps_.end()};
-  Pcsa dense = *this;
-  dense.make_dense();
-  return dense.bitmaps();
-}
-
-SketchSpec Pcsa::spec() const {
-  return {.kind = Kind::pcsa, .precision = precision(), .seed = seed()};
-}
-
-size_t Pcsa::memory_bytes() const { return token_bytes() + bitmaps_.size() * sizeof(uint64_t); }
-
-std::unique_ptr<Sketch> Pcsa::clone() const { return std::make_unique<Pcsa>(*this); }
-
-void Pcsa::reset_registers(size_t count) { bitmaps_ = detail::AlignedVector<uint64_t>(count); }
+Pcsa::Pcsa(int precision, uint64_t seed) : RankRegisters(Kind::pcsa, precision, seed) {}
 
 Pcsa Pcsa::from_bitmaps(std::span<const uint64_t> bitmaps, uint64_t seed) {
   Pcsa sketch(precision_of_size(Kind::pcsa, bitmaps.size()), seed);
   if (*std::max_element(bitmaps.begin(), bitmaps.end()) >> sketch.max_rank() != 0)
     throw UsageError("a bitmap has too large a rank");
-  sketch.make_dense();
-  std::copy(bitmaps.begin(), bitmaps.end(), sketch.bitmaps_.begin());
+  sketch.set_registers(bitmaps);
   return sketch;
 }
 
 void Pcsa::apply(std::span<const uint32_t> updates) {
-  uint64_t* bitmaps = bitmaps_.data();
+  uint64_t* bitmaps = registers_.data();
   for (const uint32_t update : updates)
     bitmaps[update >> simd::kRankBits] |= uint64_t{1} << ((update - 1) & simd::kRankMask);
 }
 
-int Pcsa::lowest_settled_rank() const { return std::countr_one(simd::common_bits(bitmaps_)); }
+int Pcsa::lowest_settled_rank() const { return std::countr_one(simd::common_bits(registers_)); }
 
-uint64_t Pcsa::seen_ranks(size_t index) const { return bitmaps_[index]; }
+uint64_t Pcsa::seen_ranks(size_t index) const { return registers_[index]; }
 
 void Pcsa::merge_registers(const RankSketch& other) {
-  simd::merge_or(static_cast<const Pcsa&>(other).bitmaps_, bitmaps_.data());
+  simd::merge_or(static_cast<const Pcsa&>(other).registers_, registers_.data());
 }
 
 Estimate Pcsa::estimate_registers(const EstimateOptions& options) const {
-  const uint64_t common = simd::common_bits(bitmaps_);
+  const uint64_t common = simd::common_bits(registers_);
   estimate::RankCounts counts;
-  for (const uint64_t bitmap : bitmaps_) {
+  for (const uint64_t bitmap : registers_) {
     for (uint64_t bits = bitmap & ~common; bits != 0; bits &= bits - 1)
       ++counts.seen[static_cast<size_t>(std::countr_zero(bits)) + 1];
   }
   for (size_t rank = 1; rank <= 64; ++rank) {
-    if ((common >> (rank - 1) & 1) != 0) counts.seen.at(rank) = bitmaps_.size();
-    counts.unseen.at(rank) = bitmaps_.size() - counts.seen.at(rank);
+    if ((common >> (rank - 1) & 1) != 0) counts.seen.at(rank) = registers_.size();
+    counts.unseen.at(rank) = registers_.size() - counts.seen.at(rank);
   }
   Estimate sound =
       estimate::maximum_likelihood(counts, precision(), estimate::kPcsaDepth, options.confidence);
   if (options.estimator == Estimator::standard || sound.exact || sound.saturated) return sound;
 
-  const auto m = static_cast<double>(bitmaps_.size());
+  const auto m = static_cast<double>(registers_.size());
   if (sound.value < 16 * m) {
     sound.note =
         "the classic PCSA estimator is unsound under 16 keys a bucket, so the standard one was "
         "used";
     return sound;
   }
-  const double classic = m / estimate::kPhi * std::exp2(estimate::mean_first_zero(bitmaps_));
+  const double classic = m / estimate::kPhi * std::exp2(estimate::mean_first_zero(registers_));
   return estimate::with_relative_error(classic, estimate::kFirstZeroError / std::sqrt(m),
                                        options.confidence);
 }
 
-void Pcsa::write_registers(detail::ByteWriter& out) const { detail::write_bitmaps(bitmaps_, out); }
+void Pcsa::write_registers(detail::ByteWriter& out) const {
+  detail::write_bitmaps(registers_, out);
+}
 
 void Pcsa::read_registers(detail::ByteReader& in) {
   make_dense();
-  detail::read_bitmaps(in, max_rank(), bitmaps_);
+  detail::read_bitmaps(in, max_rank(), registers_);
 }
 
 }  // namespace nuniq

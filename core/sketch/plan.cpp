@@ -46,7 +46,7 @@ std::optional<SketchSpec> smallest_spec(Kind kind, double error, double max_dist
 }
 
 /// Fills in what a sketch of this specification costs at the largest count.
-void add_costs(PlanRow& row, const SketchSpec& spec, double count) {
+void add_costs(Plan& row, const SketchSpec& spec, double count) {
   const double m = size_of(spec);
   const double kept = std::min(m, count);
   // Collisions must lose less than a tenth of the error: count / 2^(bits + 1) of the keys collide.
@@ -104,7 +104,7 @@ SketchSpec spec_for_error(Kind kind, double error, double max_distinct, Estimato
              info_of(kind).max_precision, "; allow more, choose another kind, or use --exact"));
 }
 
-std::vector<PlanRow> plan(double error, double max_distinct) {
+std::vector<Plan> plan(double error, double max_distinct) {
   check_targets(error, max_distinct == 0 ? -1 : max_distinct);
   struct Candidate {
     std::string_view name;
@@ -122,10 +122,10 @@ std::vector<PlanRow> plan(double error, double max_distinct) {
       {"linear", Kind::linear, Estimator::standard, "saturates beyond the count"},
       {"kmv", Kind::kmv, Estimator::standard, "best for overlaps"},
   };
-  std::vector<PlanRow> rows;
+  std::vector<Plan> rows;
   for (const Candidate& candidate : candidates) {
-    PlanRow& row = rows.emplace_back();
-    row.name = candidate.name;
+    Plan& row = rows.emplace_back();
+    row.kind = candidate.name;
     row.spec = smallest_spec(candidate.kind, error, max_distinct, candidate.estimator);
     row.advice = row.spec ? candidate.advice : "cannot reach this error";
     if (!row.spec) continue;
@@ -136,15 +136,15 @@ std::vector<PlanRow> plan(double error, double max_distinct) {
   const auto bytes = [&](double each) {
     return static_cast<size_t>(std::min(each * max_distinct, 0x1p63));
   };
-  rows.push_back({.name = "exact",
+  rows.push_back({.kind = "exact",
                   .spec = SketchSpec{.kind = Kind::exact},
                   .memory_bytes = bytes(36),
                   .stored_bytes = bytes(17) + static_cast<size_t>(kEnvelopeBytes),
                   .advice = "sized for 16-byte keys"});
-  const auto cost = [](const PlanRow& row) {
-    return std::pair(row.spec && row.name != "fm" ? row.memory_bytes : SIZE_MAX, row.error);
+  const auto cost = [](const Plan& row) {
+    return std::pair(row.spec && row.kind != "fm" ? row.memory_bytes : SIZE_MAX, row.error);
   };
-  std::min_element(rows.begin(), rows.end(), [&](const PlanRow& a, const PlanRow& b) {
+  std::min_element(rows.begin(), rows.end(), [&](const Plan& a, const Plan& b) {
     return cost(a) < cost(b);
   })->recommended = true;
   return rows;

@@ -22,12 +22,12 @@ constexpr size_t kRegistersPerToken = 8;
 }  // namespace
 
 RankSketch::RankSketch(Kind kind, int precision, uint64_t seed)
-    : Sketch(seed), precision_(checked_precision(kind, precision)) {}
+    : Sketch(seed), precision_(checked_precision(kind, precision)), kind_(kind) {}
 
 // Words are hashed and sifted in one pass, which goes on while the next are on their way from
 // memory.
 void RankSketch::absorb_keys(const KeyBatch& keys) {
-  if (floor_ == 0 || !keys.is_words()) return Sketch::absorb_keys(keys);
+  if (floor_ == 0 || !holds_words(keys)) return Sketch::absorb_keys(keys);
   alignas(64) std::array<uint64_t, kBlock> hashes;
   absorb_hashes({hashes.data(),
                  simd::hash_words_without({&keys.element<uint64_t>(0), keys.size()}, seed(),

@@ -37,24 +37,7 @@ constexpr uint8_t register_for(uint64_t seen) {
 
 }  // namespace
 
-Ull::Ull(int precision, uint64_t seed) : RankSketch(Kind::ull, precision, seed) {}
-
-std::vector<uint8_t> Ull::registers() const {
-  if (!is_sparse()) return {registers_.begin(), registers_.end()};
-  Ull dense = *this;
-  dense.make_dense();
-  return dense.registers();
-}
-
-SketchSpec Ull::spec() const {
-  return {.kind = Kind::ull, .precision = precision(), .seed = seed()};
-}
-
-size_t Ull::memory_bytes() const { return token_bytes() + registers_.size(); }
-
-std::unique_ptr<Sketch> Ull::clone() const { return std::make_unique<Ull>(*this); }
-
-void Ull::reset_registers(size_t count) { registers_ = detail::AlignedVector<uint8_t>(count); }
+Ull::Ull(int precision, uint64_t seed) : RankRegisters(Kind::ull, precision, seed) {}
 
 Ull Ull::from_registers(std::span<const uint8_t> registers, uint64_t seed) {
   Ull sketch(precision_of_size(Kind::ull, registers.size()), seed);
@@ -64,8 +47,7 @@ Ull Ull::from_registers(std::span<const uint8_t> registers, uint64_t seed) {
       throw UsageError("a register has an impossible value");
     }
   }
-  sketch.make_dense();
-  std::copy(registers.begin(), registers.end(), sketch.registers_.begin());
+  sketch.set_registers(registers);
   return sketch;
 }
 

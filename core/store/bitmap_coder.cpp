@@ -4,12 +4,11 @@
 #include <array>
 #include <bit>
 
+#include "core/wide.hpp"
 #include "simd/registers.hpp"
 
 namespace nuniq::detail {
 namespace {
-
-__extension__ using Wide = unsigned __int128;
 
 // Load number L stands for x = (16 + L mod 16) / 16 * 2^(L div 16 - 4) keys a bucket.
 constexpr uint64_t kLoads = 16 * uint64_t{66};

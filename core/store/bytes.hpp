@@ -17,6 +17,8 @@ inline void expect(bool holds, std::string_view what) {
 
 class ByteWriter {
  public:
+  void reserve_more(size_t bytes) { bytes_.reserve(bytes_.size() + bytes); }
+
   void byte(uint64_t value) { bytes_.push_back(static_cast<uint8_t>(value)); }
   void raw(std::span<const uint8_t> bytes) {
     bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());

@@ -26,7 +26,8 @@ Counts count_files(const std::vector<std::filesystem::path>& paths, const CountO
   const auto counts_so_far = [&](const Remarks& remarks) {
     state->remarks = remarks;
     auto settled = sink->settle();
-    return Counts(settled ? std::move(settled) : std::make_unique<detail::CountsState>(*state));
+    return detail::CountsState::wrap(settled ? std::move(settled)
+                                             : std::make_unique<detail::CountsState>(*state));
   };
   if (options.on_watch) {
     job.on_watch = [&](const Remarks& remarks) {
@@ -36,7 +37,7 @@ Counts count_files(const std::vector<std::filesystem::path>& paths, const CountO
       nothing->remarks.warnings.emplace_back(
           "no result yet: the dates do not show whether the day or the month comes first; "
           "--time-format settles it");
-      options.on_watch(Counts(std::move(nothing)));
+      options.on_watch(detail::CountsState::wrap(std::move(nothing)));
     };
   }
   return counts_so_far(read_files(paths, job));

@@ -158,7 +158,7 @@ Moments moments_of_files(const std::vector<std::filesystem::path>& paths,
     state->knows_records = false;
     for (size_t i = 0; i < labels.size(); ++i)
       state->tables[i]->put({}, Cell(std::make_shared<F2>(sink.columns[i].second->snapshot())));
-    moments.second.emplace(std::move(state));
+    moments.second = detail::CountsState::wrap(std::move(state));
   }
   return moments;
 }

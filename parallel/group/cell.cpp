@@ -38,6 +38,7 @@ std::span<const uint64_t> distinct(std::span<const uint64_t> a, std::span<const 
       has_zero |= hash == 0;
     }
   }
+  // Zero looks like an empty slot, so the loop has never counted it.
   if (has_zero) kept[count++] = 0;
   if (slots.size() > kKeptScratch) all_slots = std::vector<uint64_t>();
   return {kept, count};

@@ -66,8 +66,9 @@ class Cell {
     return kSketchObject + (has_own_budget_ ? 0 : sketch_->memory_bytes());
   }
 
-  /// Asks for what an append of so many hashes will touch: the list's end or, if it is full, all.
-  void prefetch_for(size_t hashes) const {
+  /// Brings into the cache what an append of so many hashes will need: the list's end or, if they
+  /// do not fit, all of it.
+  void touch_for(size_t hashes) const {
     constexpr size_t kLine = 8;
     constexpr size_t kMost = 16 * kLine;
     const bool fits = hashes <= list_.capacity() - list_.size();
@@ -76,6 +77,8 @@ class Cell {
     for (size_t i = first; i < end; i += kLine) detail::touch(list_.data() + i);
     if (end > first) detail::touch(list_.data() + end - 1);
   }
+
+  void touch_all() const { touch_for(list_.capacity() + 1); }
 
   uint64_t records = 0;
   uint64_t missing = 0;

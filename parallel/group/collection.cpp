@@ -50,6 +50,12 @@ AnySketch read_sketch(ByteReader& in) { return SketchCodec::read_body(in.raw(in.
 
 void write_table(const CountsState& state, const GroupTable& table, ByteWriter& out) {
   const std::vector<GroupTable::Entry> entries = table.sorted_entries(state.shape.by.size());
+  // Room that is never written to costs nothing, and growing would hold a large file twice.
+  constexpr size_t kManyCells = 10'000;
+  size_t room = 0;
+  for (const GroupTable::Entry& entry : entries)
+    room += entry.label.size() + entry.cell->memory_bytes() + 16;
+  if (entries.size() > kManyCells) out.reserve_more(room);
   out.varint(entries.size());
   for (const GroupTable::Entry& entry : entries) {
     std::string_view rest = entry.label;
@@ -59,7 +65,26 @@ void write_table(const CountsState& state, const GroupTable& table, ByteWriter& 
   }
 }
 
-void read_table(const CountsState& state, ByteReader& in, GroupTable& table) {
+/// A nearly empty or nearly full sketch is a few bytes on disk and may be megabytes in memory, and
+/// slow to decode. No sketch of real keys grows as much as this allows.
+class Allowance {
+ public:
+  Allowance(size_t stored_bytes, size_t max_memory)
+      : left_(max_memory != 0 ? SIZE_MAX : (size_t{32} << 20) + 256 * stored_bytes) {}
+
+  void spend(size_t bytes) {
+    if (bytes > left_)
+      throw LimitError(
+          "the stored results would take far more memory than their size accounts for; give "
+          "--max-memory to open them");
+    left_ -= bytes;
+  }
+
+ private:
+  size_t left_;
+};
+
+void read_table(const CountsState& state, ByteReader& in, Allowance& allowance, GroupTable& table) {
   const size_t cells = in.count();
   expect(state.is_grouped() || cells == 1, "a column has no single result");
   std::string previous;
@@ -76,6 +101,7 @@ void read_table(const CountsState& state, ByteReader& in, GroupTable& table) {
     expect(i == 0 || label::before(previous, label, state.shape.by.size()),
            "its labels are out of order");
     AnySketch sketch = read_sketch(in);
+    allowance.spend(sketch->memory_bytes());
     expect(sketch->spec() == state.rules.spec, "its sketches are not all alike");
     expect(mixed_keys_warning(table.rules().traits, sketch->key_traits()).empty(),
            "the keys of a column are not all alike");
@@ -86,6 +112,7 @@ void read_table(const CountsState& state, ByteReader& in, GroupTable& table) {
 }
 
 std::unique_ptr<CountsState> read_collection(ByteReader in, size_t max_memory) {
+  Allowance allowance(in.remaining(), max_memory);
   Shape shape{.columns = {}};
   const size_t names = in.count();
   expect(names <= InputOptions::kMaxColumns, "it has too many group names");
@@ -107,7 +134,7 @@ std::unique_ptr<CountsState> read_collection(ByteReader in, size_t max_memory) {
     const std::optional<std::string> name(read_name(in));
     expect(i == 0 || state->shape.columns.back() < name, "its columns are out of order");
     state->shape.columns.push_back(name);
-    read_table(*state, in, *state->tables.emplace_back(state->make_table()));
+    read_table(*state, in, allowance, *state->tables.emplace_back(state->make_table()));
   }
   expect(in.remaining() == 0, "bytes follow its end");
   return state;

@@ -12,6 +12,8 @@ struct CountsState {
   CountsState(Shape given, const SketchSpec& spec, bool exact_when_small,
               std::shared_ptr<MemoryBudget> memory);
 
+  static Counts wrap(std::unique_ptr<CountsState> state) { return Counts(std::move(state)); }
+
   bool is_grouped() const { return !shape.by.empty() || calendar.has_value(); }
 
   /// Without groups or periods, the table has its one cell from the start.

@@ -24,10 +24,12 @@ GroupTable::GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBud
   rules_.keys = nullptr;
 }
 
-GroupTable::Part& GroupTable::part(size_t index) {
-  if (!parts_.at(index))
-    parts_.at(index) = std::make_unique<Part>(budget_, rules_.spec.kind == Kind::exact);
-  return *parts_.at(index);
+GroupTable::Part& GroupTable::make_part(size_t index) {
+  const std::lock_guard lock(making_parts_);
+  if (by_partition_.at(index) == nullptr)
+    by_partition_.at(index) =
+        parts_.emplace_back(std::make_unique<Part>(budget_, rules_.spec.kind == Kind::exact)).get();
+  return *by_partition_.at(index);
 }
 
 void GroupTable::expect_traits(KeyTraits traits) { rules_.traits = rules_.traits | traits; }
@@ -42,12 +44,12 @@ void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
   const auto needs_own_keys = [&] {
     return rules_.spec.kind == Kind::exact && interned_.use_count() != 1;
   };
-  if ((rules_.traits | values.traits()) != rules_.traits || needs_own_keys() || !has_all_parts_) {
+  if ((rules_.traits | values.traits()) != rules_.traits || needs_own_keys() || !locks_) {
     reading.unlock();
     std::unique_lock writing(rules_mutex_);
     expect_traits(values.traits());
-    for (size_t i = 0; i < parts_.size(); ++i) part(i);
-    has_all_parts_ = true;
+
+    if (!locks_) locks_ = std::make_unique<PartitionLocks>();
     if (needs_own_keys()) {
       // Keys that are shared with another table are copied before any is added. Their numbers stay.
       interned_ = std::make_shared<InternedKeys>(interned_ ? interned_->store
@@ -84,12 +86,12 @@ void GroupTable::address(LabelRuns& runs, const KeyBatch& values, const uint64_t
   hash_labels(labels, label_hashes.data());
   const std::shared_lock reading(rules_mutex_);
   const auto table_of = [&](size_t i) -> LabelTable& {
-    return parts_[label_hashes[i].partition()]->labels;
+    return part(label_hashes[i].partition()).labels;
   };
-  for (size_t i = 0; i < labels.size(); ++i) homes[i] = table_of(i).home_of(label_hashes[i]);
-  // In a loop of their own, the cache misses overlap.
-  for (size_t i = 0; i < labels.size(); ++i) homes[i]->number.load(std::memory_order_relaxed);
   at_risk([&] {
+    for (size_t i = 0; i < labels.size(); ++i) homes[i] = table_of(i).home_of(label_hashes[i]);
+    // In a loop of their own, the cache misses overlap.
+    for (size_t i = 0; i < labels.size(); ++i) homes[i]->number.load(std::memory_order_relaxed);
     uint64_t unused = 0;
     for (size_t i = 0; i < labels.size(); ++i) {
       const size_t cell = table_of(i).number_of(label_hashes[i], labels.bytes(i, unused), homes[i]);
@@ -100,16 +102,28 @@ void GroupTable::address(LabelRuns& runs, const KeyBatch& values, const uint64_t
   runs.clear();
 }
 
+// A thread may still be reading one, so this waits until none is in the table.
+void GroupTable::drop_outgrown_indexes() {
+  constexpr size_t kWorthAWait = size_t{2} << 20;
+  size_t bytes = 0;
+  for (const Part* each : by_partition_)
+    bytes += each == nullptr ? 0 : each->labels.outgrown_bytes();
+  if (bytes < kWorthAWait) return;
+  const std::lock_guard alone(rules_mutex_);
+  for (const auto& each : parts_) each->labels.drop_outgrown_indexes();
+}
+
 void GroupTable::deliver(Outbox& outbox) {
   thread_local Inbox spare;
   uint64_t waiting = 0;
   for (size_t i = 0; i < outbox.size(); ++i) waiting |= uint64_t{outbox[i].bytes() > 0} << i;
+  drop_outgrown_indexes();
   const std::shared_lock reading(rules_mutex_);
   const auto post = [&](size_t index, std::unique_lock<std::mutex>& lock) {
     Part& own = part(index);
     own.inbox.take_over(outbox[index]);
     // The limits are staggered, or all threads would be taking, and in the allocator, at once.
-    const size_t limit = own.inbox_limit - own.inbox_limit * index / (3 * parts_.size());
+    const size_t limit = own.inbox_limit - own.inbox_limit * index / (3 * outbox.size());
     if (own.inbox.bytes() < std::max(limit, kSmallestInbox)) return;
     // Other threads go on posting while this one takes the long step.
     Inbox full = std::exchange(own.inbox, std::exchange(spare, {}));
@@ -117,13 +131,14 @@ void GroupTable::deliver(Outbox& outbox) {
     take(own, full);
     spare = std::move(full);
   };
-  at_risk([&] { locks_.for_each(waiting, post); });
+  if (waiting != 0) at_risk([&] { locks_->for_each(waiting, post); });
 }
 
 void GroupTable::flush(Workers& workers) {
   std::vector<Part*> large;
   for (const auto& part : parts_) {
-    if (part && part->inbox_limit > 4 * kSmallestInbox) large.push_back(part.get());
+    part->labels.drop_indexes();
+    if (part->inbox_limit > 4 * kSmallestInbox) large.push_back(part.get());
   }
   workers.for_each(large.size(), [&](size_t i) {
     Inbox full = std::exchange(large[i]->inbox, {});
@@ -154,8 +169,7 @@ void GroupTable::fold(const CellRules& rules) {
   rules_.keys = old.keys;
   rules_.traits = old.traits;
   for (const auto& part : parts_) {
-    if (same || !part) continue;
-    for (size_t i = 0; i < part->cells.size(); ++i)
+    for (size_t i = 0; !same && i < part->cells.size(); ++i)
       part->cells.change(i, [&](Cell& cell) { cell.fold(rules_); });
   }
 }
@@ -166,16 +180,15 @@ std::vector<GroupTable::Entry> GroupTable::entries() const {
     throw LimitError("these counts lost rows when they ran out of memory, so they have no results");
   size_t count = 0;
   for (const auto& part : parts_) {
-    if (!part) continue;
     if (part->inbox.bytes() > 0) take(*part, part->inbox);
-    part->labels.drop_old_indexes();
+    part->labels.drop_indexes();
     part->cells.settle(rules_);
     count += part->cells.size();
   }
   std::vector<Entry> all;
   all.reserve(count);
   for (const auto& part : parts_) {
-    for (size_t i = 0; part && i < part->cells.size(); ++i)
+    for (size_t i = 0; i < part->cells.size(); ++i)
       all.push_back({part->labels[i], &part->cells[i]});
   }
   return all;

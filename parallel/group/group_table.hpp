@@ -18,6 +18,7 @@ class GroupTable {
   struct Entry {
     std::string_view label;
     const Cell* cell;
+    uint64_t sort_key = 0;
   };
 
   /// One thread's records, for each partition.
@@ -76,7 +77,13 @@ class GroupTable {
     Partition cells;
   };
 
-  Part& part(size_t index);
+  Part& part(size_t index) {
+    Part* made = by_partition_[index].load(std::memory_order_acquire);
+    return made != nullptr ? *made : make_part(index);
+  }
+
+  Part& make_part(size_t index);
+  void drop_outgrown_indexes();
   /// If the step throws, the table has lost rows, and will refuse to give results.
   template <class Step>
   void at_risk(const Step& step) const;
@@ -86,11 +93,14 @@ class GroupTable {
   CellRules rules_;
   std::shared_ptr<detail::MemoryBudget> budget_;
   std::shared_ptr<InternedKeys> interned_;
-  std::array<std::unique_ptr<Part>, PartitionLocks::kPartitions> parts_;
-  bool has_all_parts_ = false;
+  std::array<std::atomic<Part*>, PartitionLocks::kPartitions>
+      by_partition_{};  // Each is made on first use.
+  std::mutex making_parts_;
+  std::vector<std::unique_ptr<Part>> parts_;
+
   mutable std::shared_mutex rules_mutex_;  // Threads that add hold it shared.
   mutable std::atomic<bool> has_lost_rows_{false};
-  PartitionLocks locks_;
+  std::unique_ptr<PartitionLocks> locks_;  // Made before values are first added.
 };
 
 }  // namespace nuniq

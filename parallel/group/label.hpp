@@ -64,8 +64,9 @@ inline bool before(std::string_view a, std::string_view b, size_t members) {
   return !a.empty() && periods_of(a).day_first < periods_of(b).day_first;
 }
 
-/// Sorts things that have a `label`. The first 8 bytes in which their first values can differ
-/// settle most comparisons, with no look at the labels, which lie all over memory.
+/// Sorts things that have a `label`, and a `sort_key` for this to use. The first 8 bytes in which
+/// their first values can differ settle most comparisons, with no look at the labels, which lie all
+/// over memory.
 template <class Labelled>
 void sort(std::vector<Labelled>& all, size_t members) {
   const auto first_value = [members](std::string_view label) {
@@ -78,18 +79,15 @@ void sort(std::vector<Labelled>& all, size_t members) {
     if (!shared) shared = value;
     shared = std::string_view(shared->begin(), std::ranges::mismatch(*shared, *value).in1);
   }
-  std::vector<std::pair<uint64_t, Labelled>> keyed;
-  keyed.reserve(all.size());
-  for (const Labelled& each : all) {
+  for (Labelled& each : all) {
     const Member value = first_value(each.label);
     uint64_t key = 0;
     if (value) value->copy(reinterpret_cast<char*>(&key), sizeof key, shared->size());
-    keyed.emplace_back(__builtin_bswap64(key), each);
+    each.sort_key = __builtin_bswap64(key);
   }
-  std::sort(keyed.begin(), keyed.end(), [members](const auto& a, const auto& b) {
-    return a.first != b.first ? a.first < b.first : before(a.second.label, b.second.label, members);
+  std::sort(all.begin(), all.end(), [members](const Labelled& a, const Labelled& b) {
+    return a.sort_key != b.sort_key ? a.sort_key < b.sort_key : before(a.label, b.label, members);
   });
-  std::ranges::transform(keyed, all.begin(), [](const auto& each) { return each.second; });
 }
 
 }  // namespace nuniq::label

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
+#include <bit>
 
 #include <nuniq/detail/flat_set.hpp>
 #include <nuniq/error.hpp>
@@ -24,13 +24,11 @@ void hash_labels(const KeyBatch& labels, LabelHash* out) {
 
 LabelTable::LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compares_text)
     : compares_text_(compares_text), share_(std::move(budget)) {
-  share_.resize(bytes_of_index(kLineSlots));
-  index_ = &indexes_.emplace_back(kLineSlots, compares_text);
+  index_ = &make_index(kLineSlots);
 }
 
-// It covers the list of labels too.
 size_t LabelTable::bytes_of_index(size_t slots) const {
-  return slots * (sizeof(Slot) + sizeof(std::string_view) * (compares_text_ ? 3 : 1) / 2);
+  return slots * (sizeof(Slot) + (compares_text_ ? sizeof(std::string_view) : 0));
 }
 
 uint32_t LabelTable::find(LabelHash hash, std::string_view label) const {
@@ -49,22 +47,39 @@ size_t LabelTable::number_of(LabelHash hash, std::string_view label) {
 
 size_t LabelTable::add(LabelHash hash, std::string_view label) {
   const std::lock_guard lock(adding_);
+  if (!is_indexed_) reindex();
   if (const uint32_t number = find(hash, label); number != kEmpty) return number;
   if (labels_.size() == kEmpty) throw LimitError("there are too many groups");
-  if (2 * labels_.size() == indexes_.back().slots.size()) grow();
+  if (2 * labels_.size() >= indexes_.back().slots.size()) grow();
   labels_.push_back(keep(label));
   place(indexes_.back(), hash, static_cast<uint32_t>(labels_.size() - 1));
   return labels_.size() - 1;
 }
 
+LabelTable::Index& LabelTable::make_index(size_t slots) {
+  share_.resize(share_.bytes() + bytes_of_index(slots));
+  return indexes_.emplace_back(slots, compares_text_);
+}
+
+void LabelTable::reindex() {
+  Index& index = make_index(std::bit_ceil(2 * labels_.size()));
+  for (uint32_t number = 0; number < labels_.size(); ++number) {
+    LabelHash hash{};
+    hash_labels(KeyBatch(std::span(&labels_[number], 1)), &hash);
+    place(index, hash, number);
+  }
+  index_ = &index;
+  is_indexed_ = true;
+}
+
 void LabelTable::grow() {
   const Index& old = indexes_.back();
-  share_.resize(share_.bytes() + bytes_of_index(2 * old.slots.size()));
-  Index& larger = indexes_.emplace_back(2 * old.slots.size(), compares_text_);
+  Index& larger = make_index(2 * old.slots.size());
   for (const Slot& slot : old.slots) {
     if (slot.number != kEmpty) place(larger, {slot.first, slot.second}, slot.number);
   }
   index_ = &larger;
+  outgrown_bytes_ += bytes_of_index(old.slots.size());
 }
 
 void LabelTable::place(Index& index, LabelHash hash, uint32_t number) const {
@@ -88,7 +103,17 @@ std::string_view LabelTable::keep(std::string_view label) {
   return {block.data() + block.size() - label.size(), label.size()};
 }
 
-void LabelTable::drop_old_indexes() {
+void LabelTable::drop_indexes() {
+  constexpr size_t kKeptSlots = 4096;
+  if (indexes_.back().slots.size() > kKeptSlots) {
+    index_ = &make_index(kLineSlots);
+    is_indexed_ = false;
+  }
+  drop_outgrown_indexes();
+}
+
+void LabelTable::drop_outgrown_indexes() {
+  outgrown_bytes_ = 0;
   for (; indexes_.size() > 1; indexes_.pop_front())
     share_.resize(share_.bytes() - bytes_of_index(indexes_.front().slots.size()));
 }

@@ -62,10 +62,14 @@ class LabelTable {
 
   size_t number_of(LabelHash hash, std::string_view label);
 
-  // These two are for when no other thread uses the table.
+  size_t outgrown_bytes() const { return outgrown_bytes_.load(std::memory_order_relaxed); }
+
+  // The rest is for when no other thread uses the table.
 
   std::string_view operator[](size_t number) const { return labels_[number]; }
-  void drop_old_indexes();
+  void drop_outgrown_indexes();
+  /// Also drops the index in use, if it is large. It is made again when it is needed.
+  void drop_indexes();
 
  private:
   static constexpr size_t kLineSlots = 4;
@@ -82,20 +86,24 @@ class LabelTable {
 
   uint32_t find(LabelHash hash, std::string_view label) const;
   size_t add(LabelHash hash, std::string_view label);
+  Index& make_index(size_t slots);
   void grow();
+  void reindex();
   void place(Index& index, LabelHash hash, uint32_t number) const;
   std::string_view keep(std::string_view label);
   size_t bytes_of_index(size_t slots) const;
 
   std::atomic<Index*> index_;
+  std::atomic<size_t> outgrown_bytes_{0};
   bool compares_text_;
 
   alignas(128) std::mutex adding_;  // Guards the rest.
   std::deque<Index> indexes_;       // A reader may still be in one that has been outgrown.
-  std::vector<std::string_view> labels_;
+  std::deque<std::string_view> labels_;
   std::vector<std::vector<char>>
       blocks_;  // They never grow past their capacity, so text stays put.
   detail::MemoryShare share_;
+  bool is_indexed_ = true;
 };
 
 }  // namespace nuniq

@@ -6,14 +6,22 @@
 namespace nuniq {
 namespace {
 
-// The lists of so many cells are asked for together.
-constexpr size_t kStep = 16;
+/// Touches a few cells before it visits them, so that their cache misses overlap.
+template <class Touch, class Visit>
+void in_steps(size_t cells, const Touch& touch, const Visit& visit) {
+  constexpr size_t kStep = 16;
+  for (size_t first = 0; first < cells; first += kStep) {
+    const size_t end = std::min(first + kStep, cells);
+    for (size_t i = first; i < end; ++i) touch(i);
+    for (size_t i = first; i < end; ++i) visit(i);
+  }
+}
 
 }  // namespace
 
 void Partition::make_cells(size_t count) {
-  // The allocator's overhead, and a share of the inbox.
-  constexpr size_t kBesideEachCell = 16 + 16;
+  // The allocator's overhead, a share of the inbox, and the view of its label.
+  constexpr size_t kBesideEachCell = 16 + 16 + 16;
   if (count <= cells_.size()) return;
   account(0, (count - cells_.size()) * (sizeof(Cell) + kBesideEachCell));
   cells_.resize(count);
@@ -54,26 +62,28 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
   });
 
   make_cells(mail.size());
-  for (size_t i = 0, start = 0; i < mail.size(); start = mail[i++].place) {
-    for (size_t j = i; i % kStep == 0 && j < std::min(i + kStep, mail.size()); ++j)
-      cells_[j].prefetch_for(mail[j].place - (j == 0 ? 0 : mail[j - 1].place));
-    const std::span own(hashes + start, hashes + mail[i].place);
-    if (own.size() + mail[i].missing == 0) continue;
-    change(i, [&](Cell& cell) {
-      cell.records += own.size() + mail[i].missing;
-      cell.missing += mail[i].missing;
-      cell.append(own, rules);
-    });
-  }
+  const auto hashes_of = [&](size_t i) {
+    return std::span(hashes + (i == 0 ? 0 : mail[i - 1].place), hashes + mail[i].place);
+  };
+  in_steps(
+      mail.size(), [&](size_t i) { cells_[i].touch_for(hashes_of(i).size()); },
+      [&](size_t i) {
+        const size_t records = hashes_of(i).size() + mail[i].missing;
+        if (records == 0) return;
+        change(i, [&](Cell& cell) {
+          cell.records += records;
+          cell.missing += mail[i].missing;
+          cell.append(hashes_of(i), rules);
+        });
+      });
   inbox.clear();
 }
 
 void Partition::settle(const CellRules& rules) {
-  for (size_t i = 0; !settled_ && i < cells_.size(); ++i) {
-    for (size_t j = i; i % kStep == 0 && j < std::min(i + kStep, cells_.size()); ++j)
-      cells_[j].prefetch_for(SIZE_MAX);
-    change(i, [&](Cell& cell) { cell.settle(rules); });
-  }
+  if (settled_) return;
+  in_steps(
+      cells_.size(), [&](size_t i) { cells_[i].touch_all(); },
+      [&](size_t i) { change(i, [&](Cell& cell) { cell.settle(rules); }); });
   settled_ = true;
 }
 

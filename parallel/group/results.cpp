@@ -1,5 +1,6 @@
 // From the cells of a `Counts` to its rows: order, empty periods, windows and the top few.
 #include <algorithm>
+#include <unordered_set>
 
 #include "core/sketch/kinds.hpp"
 #include "core/text.hpp"
@@ -45,6 +46,7 @@ class RowMaker {
       throw UsageError("--window needs periods: give --time and --every");
     if (!options.window.empty()) window_ = state.calendar->periods_in(options.window);
     if (state.calendar) ranges_ = shown_periods(state, window_);
+    if (state.calendar && options.top == 0) check_row_count();
   }
 
   std::vector<std::string> warnings() const {
@@ -90,6 +92,30 @@ class RowMaker {
   }
 
  private:
+  /// Every group has every period, so a few records that are far apart could make rows without end.
+  void check_row_count() const {
+    constexpr double kMostRows = 1e8;
+    constexpr double kMostRowsPerCell = 100;
+    double periods = 0;
+    for (const auto& [first, last] : ranges_) periods += static_cast<double>(last - first + 1);
+    std::vector<std::vector<GroupTable::Entry>> columns;
+    double cells = 0;
+    for (const auto& table : state_.tables)
+      cells += static_cast<double>(columns.emplace_back(table->entries()).size());
+    if (cells * periods <= kMostRows) return;
+    double rows = 0;
+    for (const auto& entries : columns) {
+      std::unordered_set<std::string_view> groups;
+      for (const GroupTable::Entry& entry : entries)
+        groups.insert(label::without_periods(entry.label));
+      rows += static_cast<double>(groups.size()) * periods;
+    }
+    if (rows > kMostRows && rows > kMostRowsPerCell * cells)
+      throw LimitError(concat("there would be ", static_cast<uint64_t>(std::min(rows, 1e19)),
+                              " rows, nearly all for periods with no records; use --top, a longer "
+                              "--every, or fewer groups"));
+  }
+
   void set_group(std::string_view label) {
     row_.group.resize(state_.shape.by.size());
     for (std::optional<std::string>& value : row_.group) value = label::take(label);
@@ -165,6 +191,10 @@ std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
 }
 
 }  // namespace
+
+void Counts::check(const ResultOptions& options) const {
+  static_cast<void>(RowMaker(*state_, options));
+}
 
 std::vector<std::string> Counts::for_each(const ResultOptions& options, const Visit& visit) const {
   RowMaker maker(*state_, options);

@@ -116,7 +116,8 @@ class detail::LaneSplitter final : public KeyConsumer {
   std::vector<uint64_t> hashes_;
 };
 
-void parallel_ranges(size_t size, const std::function<void(size_t, size_t)>& job, size_t threads) {
+void detail::parallel_ranges(size_t size, const std::function<void(size_t, size_t)>& job,
+                             size_t threads) {
   Workers workers(threads);
   for_each_range(workers, size, job);
 }

@@ -198,3 +198,12 @@ def test_an_exact_count_stops_at_a_memory_limit(cli):
         "keys",
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (100 << 20,) * 2),
     )
+
+
+@sanitized
+def test_many_columns_of_few_groups_take_little_memory(cli):
+    header = ",".join(f"c{i}" for i in range(4000)) + "\n"
+    cli.write("wide", header + "".join(",".join(str(i % 2) * 4000) + "\n" for i in range(20)))
+    done, peak = peak_megabytes(cli, "--all-columns", "--by", "c0", "-j", "1", "wide")
+    assert (done.returncode, done.stdout.count(b"\n")) == (0, 8001)
+    assert peak < 100

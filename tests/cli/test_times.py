@@ -127,3 +127,36 @@ def test_a_stray_date_and_a_missing_one(cli):
 def test_a_format_with_a_fraction(cli):
     form = ("--time-format", "%Y-%m-%d %H:%M:%S.%f")
     assert periods(cli, ["2026-03-14 12:00:00.123"], "1s", *form)[0][0] == NOON
+
+
+@pytest.mark.parametrize(
+    ("time", "form", "zone"),
+    [
+        ("20260314 1200", "%Y%m%d %H%M", "UTC"),
+        ("2016-12-31 23:59:60", "%Y-%m-%d %H:%M:%S", "UTC"),
+        ("2026-03-29 02:30", "%Y-%m-%d %H:%M", "Europe/Berlin"),
+        ("2026-10-25 02:30", "%F %R", "Europe/Berlin"),
+        ("2026-07-01 02:30 +0100", "%F %R %z", "Europe/Berlin"),
+        ("1773489600", "%s", "Europe/Berlin"),
+    ],
+)
+def test_a_format_reads_as_detection_does(cli, time, form, zone):
+    detected = periods(cli, [time.replace("4 1200", "41200")], "1s", "--time-zone", zone)
+    assert periods(cli, [time], "1s", "--time-zone", zone, "--time-format", form) == detected
+
+
+def test_formats_that_would_be_misread(cli):
+    call = ("-f", 2, "--time", 1, "--every", "1d", "--time-format")
+    for form, reason in [("%Y-%j", "%j"), ("%G-%V", "%G"), ("%F_%Z", "%z"), ("%Y%", "middle")]:
+        cli.refuses(2, reason, *call, form)
+    assert b"no year" in cli.run(*call, "%m/%d", stdin=b"03/14 a\n").stderr
+    assert cli.counts(*call, "%Y%%j", stdin=b"2026%j a\n") == [1]
+
+
+def test_rows_without_end_are_refused(cli):
+    lines = "".join(f"{1772359200 + 9000 * i} {i} a\n" for i in range(300)).encode()
+    call = ("-f", 3, "--by", 2, "--time", 1, "--every", "1s", "--save", "a.nuq")
+    cli.refuses(1, "807300300 rows", *call, stdin=lines)
+    assert not (cli.folder / "a.nuq").exists()
+    assert cli.counts(*call, "--top", 1, stdin=lines) == [1]
+    cli.refuses(1, "--top", "merge", "a.nuq")

@@ -146,7 +146,7 @@ TEST_CASE("lanes are independent on sequential keys", "[statistics]") {
   std::vector<double> products(kLanes * kLanes);
   std::vector<double> sums(kLanes);
   for (uint64_t trial = 0; trial < kTrials; ++trial) {
-    Fm sketch(kLanes);
+    Fm sketch = Fm::with_lanes(kLanes);
     bench::add_range(sketch, 1000 * trial, 1000 * (trial + 1));
     const auto bitmaps = sketch.bitmaps();
     for (size_t i = 0; i < products.size(); ++i)

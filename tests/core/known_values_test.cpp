@@ -51,7 +51,7 @@ TEST_CASE("the older estimators follow their formulas") {
 }
 
 TEST_CASE("the textbook median of means is far too high, and says that it is biased") {
-  Fm sketch(520);
+  Fm sketch = Fm::with_lanes(520);
   bench::add_range(sketch, 0, 10'000);
   const Estimate textbook =
       sketch.estimate({.estimator = Estimator::median_of_means, .group_size = 26});
@@ -64,14 +64,14 @@ TEST_CASE("a plan reaches its error, at the sizes that it states") {
   CHECK(spec_for_error(Kind::hll, 0.01).precision == 14);
   CHECK(near(standard_error({.precision = 14}), 0.0081, 0.01));
   CHECK(Linear::for_error(0.01, 1e6).precision() == 18);
-  const std::vector<PlanRow> rows = plan(0.02, 2e5);
-  CHECK(std::count_if(rows.begin(), rows.end(),
-                      [](const PlanRow& row) { return row.recommended; }) == 1);
-  for (const PlanRow& row : rows) {
-    INFO(row.name);
+  const std::vector<Plan> rows = plan(0.02, 2e5);
+  CHECK(std::count_if(rows.begin(), rows.end(), [](const Plan& row) { return row.recommended; }) ==
+        1);
+  for (const Plan& row : rows) {
+    INFO(row.kind);
     REQUIRE(row.spec);
     CHECK(row.error <= 0.02);
-    if (row.name == "exact") continue;
+    if (row.kind == "exact") continue;
     AnySketch sketch(*row.spec);
     bench::add_range(sketch, 0, 200'000);
     CHECK(near(static_cast<double>(sketch.to_bytes().size()), static_cast<double>(row.stored_bytes),

@@ -33,7 +33,7 @@ struct Sizes {
 };
 
 std::array<Estimate, 7> parts_of(const Overlap& o) {
-  return {o.a, o.b, o.either, o.both, o.only_a, o.only_b, o.jaccard};
+  return {o.a, o.b, o.union_, o.intersection, o.only_a, o.only_b, o.jaccard};
 }
 
 TEST_CASE("every kind gives an overlap that is never negative and holds the truth") {
@@ -67,7 +67,8 @@ TEST_CASE("small counters overlap exactly") {
   Counter b;
   bench::add_range(a, 0, 90'000);
   bench::add_range(b, 89'990, 150'000);
-  CHECK((overlap(a, b).both == Estimate{.value = 10, .lower = 10, .upper = 10, .exact = true}));
+  CHECK((overlap(a, b).intersection ==
+         Estimate{.value = 10, .lower = 10, .upper = 10, .exact = true}));
 }
 
 TEST_CASE("overlap intervals cover 93%, and joint likelihood beats inclusion-exclusion",
@@ -86,7 +87,7 @@ TEST_CASE("overlap intervals cover 93%, and joint likelihood beats inclusion-exc
         const auto parts = parts_of(overlap(*a, *b));
         for (size_t i = 0; i < parts.size(); ++i)
           errors.at(i).add(parts.at(i), sizes.truths().at(i));
-        simple.add(inclusion_exclusion(*a, *b).both, sizes.truths()[3]);
+        simple.add(inclusion_exclusion(*a, *b).intersection, sizes.truths()[3]);
       }
       for (size_t i = 0; i < errors.size(); ++i) {
         INFO(name_of(kind) << " " << sizes.only_a << "/" << sizes.both << "/" << sizes.only_b

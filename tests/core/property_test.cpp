@@ -177,7 +177,7 @@ TEST_CASE("parameters outside their range are refused by name") {
       CHECK_REFUSED(AnySketch({.kind = kind, .precision = precision}), UsageError, "precision");
   }
   CHECK_REFUSED(Hll(3), UsageError, "from 4 to 24");
-  CHECK_REFUSED(Fm(0), UsageError, "lanes");
+  CHECK_REFUSED(Fm::with_lanes(0), UsageError, "lanes");
   CHECK_REFUSED(AnySketch({.lanes = 5}), UsageError, "lanes");
   CHECK_REFUSED(AnySketch({.kind = Kind::f2, .rows = 0}), UsageError, "rows");
   CHECK_REFUSED(AnySketch({.kind = Kind::sliding, .horizon = 0}), UsageError, "horizon");
@@ -185,8 +185,9 @@ TEST_CASE("parameters outside their range are refused by name") {
   CHECK_REFUSED(Hll().estimate({.confidence = NAN}), UsageError, "confidence");
   CHECK_REFUSED(Ull().estimate({.estimator = Estimator::loglog}), UsageError,
                 "no estimator 'loglog'");
-  CHECK_REFUSED(Fm(8).estimate({.estimator = Estimator::median_of_means, .group_size = 9}),
-                UsageError, "group size");
+  CHECK_REFUSED(
+      Fm::with_lanes(8).estimate({.estimator = Estimator::median_of_means, .group_size = 9}),
+      UsageError, "group size");
   CHECK_REFUSED(select_simd_target("mmx"), UsageError, "mmx");
 }
 

@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "core/records/calendar.hpp"
+#include "core/records/time_format.hpp"
 #include "core/records/time_parser.hpp"
 #include "core/store/bitmap_coder.hpp"
 #include "core/store/file.hpp"
@@ -65,7 +66,7 @@ void check_estimate(const Estimate& estimate) {
 void own_format(std::string_view input) try {
   const Bytes bytes = with_checksum_repaired(bytes_of(input));
   if (!detail::has_magic(bytes)) return;
-  const Counts counts = Counts::from_bytes(bytes, size_t{64} << 20);
+  const Counts counts = Counts::from_bytes(bytes);
   require(counts.to_bytes() == bytes, "a file has one spelling");
   for (const Result& result : counts.roll_up(counts.shape().by).results())
     check_estimate(result.estimate);
@@ -108,9 +109,12 @@ void csv(std::string_view input) {
   const uint8_t choice = take_byte(input);
   std::string text(kCsvHeader);
   for (const char c : input) text += std::max<char>(c & 0x7f, '\t');
-  const std::string difference =
-      csv_difference(file_with(text), text, choice % 2 == 0,
-                     {.threads = 1, .chunk_bytes = 1 + size_t{choice} * choice / 16});
+  // Long text takes another path through the scan.
+  const bool is_long = choice >= 224 && !input.empty();
+  while (is_long && text.size() < 9000) text += text.substr(kCsvHeader.size());
+  const std::string difference = csv_difference(
+      file_with(text), text, choice % 2 == 0,
+      {.threads = 1, .chunk_bytes = 1 + size_t{choice} * choice / (is_long ? 4 : 16)});
   require(difference.empty(), difference);
 }
 
@@ -130,6 +134,7 @@ void detection(std::string_view input) {
           "chunks change nothing");
 }
 
+/// Of two lines, the first is a format.
 void times(std::string_view input) {
   static const std::array kCalendars{
       records::Calendar("1s", ""), records::Calendar("2h", "Europe/Berlin"),
@@ -138,7 +143,20 @@ void times(std::string_view input) {
   const records::Calendar& calendar = kCalendars.at(take_byte(input) % kCalendars.size());
   if (input.empty()) return;
   require(records::time_extent(input, 1, "") <= input.size(), "a time lies within its line");
-  const records::TimeReadings readings = records::parse_time(input, "", calendar);
+  records::TimeReadings readings = records::parse_time(input, calendar);
+  if (input.front() != '[' && input.back() != ']') {
+    const auto general = records::parse_time("[" + std::string(input) + "]", calendar);
+    require(general.day_first == readings.day_first && general.month_first == readings.month_first,
+            "the fast path agrees with the general one");
+  }
+  if (const size_t end = input.find('\n'); end != std::string_view::npos) {
+    try {
+      readings.day_first =
+          records::TimeFormat(input.substr(0, end)).parse(input.substr(end + 1), calendar);
+    } catch (const UsageError&) {
+      return;
+    }
+  }
   for (const std::optional<int64_t>& time : {readings.day_first, readings.month_first}) {
     if (!time) continue;
     const int64_t period = calendar.period_of(*time);

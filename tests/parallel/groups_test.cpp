@@ -155,6 +155,53 @@ TEST_CASE("rows can be added from memory, by several threads", "[threads]") {
   }
 }
 
+TEST_CASE("threads that meet the same new labels give each one cell", "[threads]") {
+  const TemporaryFolder folder;
+  std::mt19937_64 random(6);
+  std::map<std::string, std::set<uint64_t>> wanted;
+  std::string text = "g,k\n";
+  for (size_t row = 0; row < 60'000; ++row) {
+    const uint64_t group = row / 8 + random() % 200;
+    const std::string label = "https://" + std::string(group % 140, 'x') + std::to_string(group);
+    text += label + "," + std::to_string(*wanted[label].insert(random() % 9).first) + "\n";
+  }
+  const auto file = folder.write("many", text);
+  for (const Kind kind : {Kind::hll, Kind::exact}) {
+    const auto rows = count_files({file}, {.input = {.columns = {"k"}, .by = {"g"}},
+                                           .sketch = {.kind = kind},
+                                           .run = {.threads = 4, .chunk_bytes = 9000}})
+                          .results();
+    CHECK(std::ranges::equal(rows, wanted, [](const Result& row, const auto& group) {
+      return row.group[0] == group.first &&
+             row.estimate.value == static_cast<double>(group.second.size());
+    }));
+  }
+}
+
+TEST_CASE("a small file cannot ask for much memory unless that is allowed") {
+  const std::vector<std::optional<std::string>> columns{"a", "b", "c"};
+  const Bytes bytes =
+      Counts({columns}, {.kind = Kind::sliding, .precision = 19, .horizon = 1}).to_bytes();
+  CHECK(bytes.size() < 100);
+  CHECK_REFUSED(Counts::from_bytes(bytes), LimitError, "--max-memory");
+  CHECK((Counts::from_bytes(bytes, size_t{64} << 20).to_bytes() == bytes));
+}
+
+TEST_CASE("many groups take more rows after their results were read") {
+  std::vector<std::string> names;
+  while (names.size() < 150'000) names.push_back(std::to_string(names.size()));
+  const std::vector<std::string_view> labels(names.begin(), names.end());
+  const std::array groups{KeyBatch(labels)};
+  Counts counts({.by = {"g"}});
+  for (const int64_t round : {1, 2}) {
+    counts.add({KeyBatch(std::vector<int64_t>(labels.size(), round)), groups});
+    const auto rows = counts.results();
+    CHECK(rows.size() == labels.size());
+    CHECK(
+        std::ranges::all_of(rows, [&](const Result& row) { return row.estimate.value == round; }));
+  }
+}
+
 TEST_CASE("the top results are the largest, and groups stop at the memory limit") {
   const TemporaryFolder folder;
   std::string text = "g,k\nb,1\nb,2\nb,3\nz,1\nz,2\nc,1\nc,2\n";

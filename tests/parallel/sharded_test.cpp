@@ -82,6 +82,22 @@ TEST_CASE("a parallel add gives the bytes of one thread", "[threads]") {
   CHECK_REFUSED(parallel_add(counter, keys, 5000), UsageError, "threads");
 }
 
+TEST_CASE("a parallel add counts what the target had once", "[threads]") {
+  const std::vector<uint64_t> keys = random_words(400'000, 9);
+  const auto check = [&](auto target) {
+    auto wanted = target;
+    for (const auto half : {std::span(keys).first(200'000), std::span(keys).last(200'000)}) {
+      wanted.add(half);
+      parallel_add(target, half, 3);
+    }
+    CHECK((target.to_bytes() == wanted.to_bytes() && target.estimate() == wanted.estimate()));
+  };
+  check(Hll(10));
+  check(F2(8));
+  // Its upper bound is the number of keys added.
+  check(Counter({.precision = 4}));
+}
+
 TEST_CASE("work stays in the host's task arena", "[threads]") {
   tbb::task_arena(1).execute([] {
     CHECK(default_threads() == 1);

@@ -319,3 +319,18 @@ def test_groups_from_a_table_and_from_large_floats():
         {"a": [10**19, 10**19], "b": [1e19, 1e19]}, pa.schema({"a": pa.uint64(), "b": pa.float64()})
     )
     assert list(nuniq.count([1, 2], by=table)) == [(str(10**19),) * 2]
+
+
+def test_file_options_have_one_name_each(tmp_path):
+    (tmp_path / "a").write_text("1\n01\n")
+    assert nuniq.count_file(tmp_path / "a", type="number").value == 1
+    with pytest.raises(TypeError, match="numbers"):
+        nuniq.count_file(tmp_path / "a", numbers=True)
+
+
+def test_counts_merge_in_place_and_copies_do_not_follow():
+    counts, more = nuniq.Counts(by="g"), nuniq.Counts(by="g")
+    more.update([1, 2], by=["a", "b"])
+    same, copied = counts, counts.copy()
+    counts |= more
+    assert (same, copied.by_group(), copied.by) == (more, {}, ["g"])

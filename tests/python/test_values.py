@@ -265,3 +265,21 @@ for series in texts, pandas.Series([1, 2], dtype="Int8"), polars.Series([1, 2]):
     assert nuniq.count(series).value == 2
 """
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(("kind", "width"), [(pa.string(), "<i4"), (pa.large_string(), "<i8")])
+def test_offsets_that_are_not_aligned(kind, width):
+    offsets = pa.py_buffer(b"." + np.array([0, 1, 3, 4], width).tobytes()).slice(1)
+    array = pa.Array.from_buffers(kind, 3, [None, offsets, pa.py_buffer(b"abcd")])
+    assert sketch(array) == one_by_one(["a", "bc", "d"])
+
+
+def test_null_rows_of_a_table_are_not_counted_as_values():
+    rows = pa.StructArray.from_arrays([[1, 2]], ["x"], mask=pa.array([False, True]))
+
+    class Table:
+        schema = pa.schema([("x", pa.int64())])
+        __arrow_c_array__ = rows.__arrow_c_array__
+
+    with pytest.raises(TypeError, match="null rows"):
+        sketch(Table())

@@ -52,6 +52,10 @@ TEST_CASE("words hash as libxxhash has them", "[simd]") {
         for (const uint64_t word : words.span())
           wanted.push_back(XXH3_64bits_withSeed(&word, 8, seed));
         CHECK((out.copy() == wanted));
+        constexpr uint64_t kBits = uint64_t{3} << 40;
+        std::erase_if(wanted, [](uint64_t hash) { return (hash & kBits) != 0; });
+        CHECK(
+            (out.copy(simd::hash_words_without(words.span(), seed, kBits, out.data())) == wanted));
       }
     }
   });
@@ -76,6 +80,17 @@ TEST_CASE("strings of every length hash as libxxhash has them, at both edges of 
       for (const bool at_end : {false, true}) check_slices(text, starts, lengths, seed, at_end);
     }
   });
+}
+
+TEST_CASE("slices that lie far apart hash rightly", "[simd]") {
+  std::mt19937_64 random(3);
+  std::string text = random_text(1009, "", random);
+  while (text.size() < 20'000'000) text += text;
+  std::vector<uint32_t> starts(1500);
+  std::vector<uint32_t> lengths;
+  for (uint32_t& start : starts)
+    start = random() % (text.size() - lengths.emplace_back(random() % 130));
+  on_every_target([&] { check_slices(text, starts, lengths, 1, true); });
 }
 
 TEST_CASE("batches of mixed lengths with missing keys hash rightly", "[simd]") {

@@ -76,6 +76,40 @@ TEST_CASE("CSV separators are those of the sequential reader, wherever a scan is
   });
 }
 
+TEST_CASE("a long scan of CSV finds what scans of a few bytes do", "[simd]") {
+  constexpr std::array kPieces{"a", "bc",       "\"\"",   "\"d,\r\n\"\"e\"",
+                               "",  "\"\xe9\"", "\"f\"g", "h\"i"};
+  on_every_target([&] {
+    std::mt19937_64 random(4);
+    for (size_t trial = 0; trial < 160; ++trial) {
+      // The last kinds of field are rare, so that some stretches have none.
+      std::string text;
+      while (text.size() < 13'000) {
+        text += kPieces.at(random() % (random() % 500 == 0 ? 1 + trial % 8 : 1 + trial % 5));
+        text += std::array{",", "\n", "\r\n", "\r"}.at(random() % (1 + trial % 4));
+      }
+      const simd::CsvSyntax syntax{.quotes = trial % 7 != 0};
+      const Guarded<char> guarded(text);
+      const auto scan = [&](uint32_t step) {
+        std::vector<uint32_t> out(text.size() + simd::kSlack);
+        simd::CsvState state;
+        simd::CsvScan all;
+        for (uint32_t at = 0, size = text.size(); at < size; at += step) {
+          const simd::CsvScan part = simd::find_separators(
+              guarded.data(), at, std::min(at + step, size), syntax, state, &out[all.separators]);
+          all = {all.separators + part.separators, all.line_breaks + part.line_breaks,
+                 all.ascii && part.ascii, all.has_quotes || part.has_quotes,
+                 all.has_text_after_quote || part.has_text_after_quote};
+        }
+        out.resize(all.separators);
+        return std::tuple(out, all.line_breaks, all.ascii, all.has_quotes, all.has_text_after_quote,
+                          state.in_quotes);
+      };
+      REQUIRE((scan(50) == scan(13'100) && scan(50) == scan(4096 + trial)));
+    }
+  });
+}
+
 TEST_CASE("a JSON line fits a shape only if its values are valid", "[simd]") {
   const std::string_view pattern = "{\"a\":,\"b\":}\n        ";
   const std::array<simd::JsonPiece, 3> shape{

@@ -13,7 +13,4 @@ int run_merge(Arguments& arguments, Messages& messages);
 int run_inspect(Arguments& arguments, Messages& messages);
 int run_plan(Arguments& arguments, Messages& messages);
 
-/// Refuses a single result that is no number, so that `$(nuniq ...)` never gets one.
-void refuse_saturated(const Counts& counts, const Arguments& arguments);
-
 }  // namespace nuniq::cli

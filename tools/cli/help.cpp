@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <nuniq/cpu.hpp>
+#include <nuniq/version.hpp>
 
 #include "tools/cli/flags.hpp"
 

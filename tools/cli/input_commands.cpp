@@ -69,18 +69,19 @@ CountOptions count_options(Arguments& arguments) {
   if (arguments.results.top > 0 && input.by.empty() && !input.time)
     throw UsageError("--top needs groups or periods (--by, --time)");
   // What would be refused of the results is refused before any input is read.
-  Counts(Shape{{}, input.by, input.every, input.time_zone}, choice.spec).results(arguments.results);
+  Counts(Shape{{}, input.by, input.every, input.time_zone}, choice.spec).check(arguments.results);
   return {.input = input, .sketch = choice.spec, .exact_when_small = choice.exact_when_small};
 }
 
 void print_overlap(const Overlap& parts, const Arguments& arguments) {
-  const std::array<std::pair<std::string, const Estimate*>, 7> named{{{"a", &parts.a},
-                                                                      {"b", &parts.b},
-                                                                      {"union", &parts.either},
-                                                                      {"intersection", &parts.both},
-                                                                      {"only_a", &parts.only_a},
-                                                                      {"only_b", &parts.only_b},
-                                                                      {"jaccard", &parts.jaccard}}};
+  const std::array<std::pair<std::string, const Estimate*>, 7> named{
+      {{"a", &parts.a},
+       {"b", &parts.b},
+       {"union", &parts.union_},
+       {"intersection", &parts.intersection},
+       {"only_a", &parts.only_a},
+       {"only_b", &parts.only_b},
+       {"jaccard", &parts.jaccard}}};
   if (arguments.style == Style::json) {
     for (const auto& [name, estimate] : named)
       print(fmt::format("{}\"{}\":{{{}}}", name == "a" ? '{' : ',', name,
@@ -104,7 +105,7 @@ int run_count(Arguments& arguments, Messages& messages) {
   CountOptions options = count_options(arguments);
   options.run = prepare_run(arguments, messages);
   const auto deliver = [&](const Counts& counts, bool partial) {
-    refuse_saturated(counts, arguments);
+    check_printable(counts, arguments);
     if (arguments.save && (!partial || (arguments.watch && !counts.shape().columns.empty())))
       counts.save(*arguments.save);
     if (!arguments.watch) release_interrupts();
@@ -118,8 +119,9 @@ int run_count(Arguments& arguments, Messages& messages) {
     };
   }
   // Never freed: the system takes back a million groups at once faster than one by one.
-  static const Counts& counts = *new Counts(count_files(arguments.files, options));
-  deliver(counts, caught_signal() != 0);
+  static const Counts* volatile kept = nullptr;
+  kept = new Counts(count_files(arguments.files, options));
+  deliver(*kept, caught_signal() != 0);
   return finish(arguments, messages);
 }
 

@@ -134,6 +134,13 @@ void add_estimate_cells(Style style, const Estimate& estimate, Table::Row& row, 
   }
 }
 
+void check_printable(const Counts& counts, const Arguments& arguments) {
+  counts.check(arguments.results);
+  if (!counts.is_single() || counts.spec().kind == Kind::exact) return;
+  const Estimate estimate = counts.estimate(arguments.results.estimate);
+  if (estimate.saturated) throw LimitError(std::string(estimate.note));
+}
+
 void print_counts(const Counts& counts, const Arguments& arguments, bool partial,
                   Messages& messages, const std::string& json_extra) {
   const Style style = arguments.style;

@@ -20,6 +20,10 @@ void add_estimate_headings(Style style, std::vector<Table::Heading>& headings);
 void add_estimate_cells(Style style, const Estimate& estimate, Table::Row& row,
                         bool fraction = false);
 
+/// Finds out, before anything is saved, what would keep the results from being printed. A single
+/// result that is no number is refused, so that `$(nuniq ...)` never gets one.
+void check_printable(const Counts& counts, const Arguments& arguments);
+
 /// `json_extra` is more members for each JSON object, each followed by a comma.
 void print_counts(const Counts& counts, const Arguments& arguments, bool partial,
                   Messages& messages, const std::string& json_extra = {});

@@ -44,22 +44,22 @@ std::vector<Property> properties_of(const Counts& counts) {
   return properties;
 }
 
-std::string plan_json(const PlanRow& row) {
+std::string plan_json(const Plan& row) {
   if (!row.spec)
-    return fmt::format(R"({{"kind":"{}","possible":false,"recommended":false}})", row.name);
+    return fmt::format(R"({{"kind":"{}","possible":false,"recommended":false}})", row.kind);
   return fmt::format(
       R"({{"kind":"{}","possible":true,"precision":{},"error":{:.6g},"memory_bytes":{},"stored_bytes":{},"hash_bits":{},"recommended":{},"advice":{}}})",
-      row.name, row.spec->precision ? std::to_string(*row.spec->precision) : "null", row.error,
+      row.kind, row.spec->precision ? std::to_string(*row.spec->precision) : "null", row.error,
       row.memory_bytes, row.stored_bytes, row.hash_bits, row.recommended, json_string(row.advice));
 }
 
-Table::Row plan_cells(const PlanRow& row, bool aligned) {
+Table::Row plan_cells(const Plan& row, bool aligned) {
   const auto size = [&](size_t bytes) {
     return aligned ? size_text(static_cast<double>(bytes)) : std::to_string(bytes);
   };
   const std::string advice = row.recommended ? "recommended: " + row.advice : row.advice;
-  if (!row.spec) return {row.name, {}, {}, {}, {}, {}, advice};
-  return {row.name,
+  if (!row.spec) return {row.kind, {}, {}, {}, {}, {}, advice};
+  return {row.kind,
           row.spec->precision ? std::to_string(*row.spec->precision) : "",
           aligned ? fmt::format("{:.2g}%", 100 * row.error) : fmt::format("{:.6g}", row.error),
           size(row.memory_bytes),
@@ -69,12 +69,6 @@ Table::Row plan_cells(const PlanRow& row, bool aligned) {
 }
 
 }  // namespace
-
-void refuse_saturated(const Counts& counts, const Arguments& arguments) {
-  if (!counts.is_single() || counts.spec().kind == Kind::exact) return;
-  const Estimate estimate = counts.estimate(arguments.results.estimate);
-  if (estimate.saturated) throw LimitError(std::string(estimate.note));
-}
 
 int run_merge(Arguments& arguments, Messages& messages) {
   std::optional<Counts> total;
@@ -89,8 +83,7 @@ int run_merge(Arguments& arguments, Messages& messages) {
     }
   }
   const Counts& counts = total.value();
-  Counts(counts.shape(), counts.spec()).results(arguments.results);
-  refuse_saturated(counts, arguments);
+  check_printable(counts, arguments);
   if (arguments.save) counts.save(*arguments.save);
   messages.report(counts.remarks());
   if (counts.spec().kind == Kind::f2)
@@ -102,7 +95,7 @@ int run_merge(Arguments& arguments, Messages& messages) {
 int run_inspect(Arguments& arguments, Messages& messages) {
   const std::filesystem::path& file = arguments.files.front();
   const Counts counts = Counts::load(file, arguments.run.max_memory);
-  Counts(counts.shape(), counts.spec()).results(arguments.results);
+  counts.check(arguments.results);
   std::vector<Property> properties = properties_of(counts);
   std::error_code not_regular;
   const uintmax_t size = std::filesystem::file_size(file, not_regular);
@@ -135,10 +128,10 @@ int run_inspect(Arguments& arguments, Messages& messages) {
 }
 
 int run_plan(Arguments& arguments, Messages& /*messages*/) {
-  const std::vector<PlanRow> rows =
+  const std::vector<Plan> rows =
       plan(arguments.error.value_or(0.01), arguments.max_distinct.value_or(1e9));
   if (arguments.style == Style::json) {
-    for (const PlanRow& row : rows) print(plan_json(row) + "\n");
+    for (const Plan& row : rows) print(plan_json(row) + "\n");
     return 0;
   }
   const bool aligned = Table::is_aligned(arguments.style);
@@ -149,7 +142,7 @@ int run_plan(Arguments& arguments, Messages& /*messages*/) {
                                 {aligned ? "stored" : "stored_bytes", true},
                                 {aligned ? "bits" : "hash_bits", true},
                                 {"advice"}});
-  for (const PlanRow& row : rows) table.add(plan_cells(row, aligned));
+  for (const Plan& row : rows) table.add(plan_cells(row, aligned));
   table.finish();
   return 0;
 }

@@ -8,6 +8,8 @@
 
 #include <nuniq/error.hpp>
 
+#include "simd/batch.hpp"
+
 namespace nuniq::python {
 namespace {
 
@@ -20,12 +22,7 @@ constexpr auto kRows = [] {
   return rows;
 }();
 
-template <class T>
-T load(const char* from) {
-  T value;
-  std::memcpy(&value, from, sizeof value);
-  return value;
-}
+using simd::load;
 
 double half_to_double(uint16_t bits) {
   const int exponent = bits >> 10 & 31;
@@ -300,6 +297,16 @@ std::unique_ptr<Array> string_array(const int32_t* offsets, const char* text) {
 
 std::unique_ptr<Array> string_array(const int64_t* offsets, const char* text) {
   return std::make_unique<StringArray<int64_t>>(offsets, text);
+}
+
+std::unique_ptr<Array> unaligned_string_array(Numbers offsets, const char* text) {
+  return view_array([offsets, text](int64_t at) {
+    const auto offset = [&](int64_t i) {
+      const char* from = offsets.data + i * offsets.stride;
+      return offsets.type == Number::i32 ? load<int32_t>(from) : load<int64_t>(from);
+    };
+    return std::string_view(text + offset(at), static_cast<size_t>(offset(at + 1) - offset(at)));
+  });
 }
 
 std::unique_ptr<Array> fixed_string_array(const char* text, int64_t width) {

@@ -134,10 +134,15 @@ std::unique_ptr<Array> import_values(const ArrowSchema& schema, const ArrowArray
                                array.dictionary == nullptr ? ArrowArray{} : *array.dictionary));
   }
   if (format == "n") return null_array();
-  if (format == "u" || format == "z")
-    return string_array(reinterpret_cast<const int32_t*>(buffer(1)), buffer(2));
-  if (format == "U" || format == "Z")
-    return string_array(reinterpret_cast<const int64_t*>(buffer(1)), buffer(2));
+  // Alignment is recommended, and not required.
+  const auto offsets = [&]<class Offset>(Offset /*type*/) {
+    if (reinterpret_cast<uintptr_t>(buffer(1)) % alignof(Offset) == 0)
+      return string_array(reinterpret_cast<const Offset*>(buffer(1)), buffer(2));
+    return unaligned_string_array(
+        {sizeof(Offset) == 4 ? Number::i32 : Number::i64, buffer(1), sizeof(Offset)}, buffer(2));
+  };
+  if (format == "u" || format == "z") return offsets(int32_t{});
+  if (format == "U" || format == "Z") return offsets(int64_t{});
   if (format == "vu" || format == "vz")
     return string_view_array(buffer(1), array.n_buffers > 2 ? array.buffers + 2 : nullptr);
   if (format.starts_with("w:")) return fixed_string_array(buffer(1), std::stoll(schema.format + 2));
@@ -216,6 +221,9 @@ SharedValues ArrowReader::next() {
       state_->unwraps ? import_array(*state_->schema->children[0], *array->children[0])
                       : import_array(*state_->schema, *array);
   if (state_->unwraps) {
+    if (array->null_count != 0 && array->n_buffers > 0 && array->buffers[0] != nullptr)
+      throw nb::type_error(
+          "there is no rule for counting an Arrow struct with null rows; select one column");
     values->offset += array->offset;
     values->length = static_cast<size_t>(array->length);
   }

@@ -31,7 +31,7 @@ void update(Held& self, size_t column, Pieces value_pieces, const std::vector<Pi
   for (const Chain& group : groups) check_lengths(values, group, "groups");
   if (times) check_lengths(values, *times, "times");
   run_in_slabs(self.mutex, values.size(), [&](size_t start, size_t size) {
-    parallel_ranges(
+    detail::parallel_ranges(
         size,
         [&](size_t first, size_t count) {
           for (size_t done = 0; done < count; done += Values::kLongestRange) {
@@ -126,12 +126,12 @@ void bind_counts(nb::module_& module) {
                                     exact_when_small, max_memory));
            })
       .def_static("from_bytes",
-                  [](const nb::bytes& bytes) {
-                    return std::make_unique<Held>(Counts::from_bytes(view_of(bytes)));
+                  [](const nb::bytes& bytes, size_t max_memory) {
+                    return std::make_unique<Held>(Counts::from_bytes(view_of(bytes), max_memory));
                   })
       .def_static("load",
-                  [](const std::filesystem::path& path) {
-                    return std::make_unique<Held>(Counts::load(path));
+                  [](const std::filesystem::path& path, size_t max_memory) {
+                    return std::make_unique<Held>(Counts::load(path, max_memory));
                   })
       .def_static("of_sketch",
                   [](Locked<AnySketch>& held) {

@@ -1,5 +1,6 @@
 #include <nuniq/cpu.hpp>
 #include <nuniq/plan.hpp>
+#include <nuniq/version.hpp>
 
 #include "tools/python/bindings.hpp"
 
@@ -30,9 +31,9 @@ void translate(const std::exception_ptr& thrown, void* /*unused*/) {
 
 nb::list plan_rows(double error, double max_distinct) {
   nb::list rows;
-  for (const PlanRow& row : plan(error, max_distinct)) {
+  for (const Plan& row : plan(error, max_distinct)) {
     if (row.spec)
-      rows.append(nb::make_tuple(row.name, row.spec->precision, row.error, row.memory_bytes,
+      rows.append(nb::make_tuple(row.kind, row.spec->precision, row.error, row.memory_bytes,
                                  row.stored_bytes, row.hash_bits, row.recommended, row.advice));
   }
   return rows;
@@ -47,8 +48,8 @@ nb::tuple to_python(const Estimate& estimate) {
 
 nb::list to_python(const Overlap& overlap) {
   nb::list parts;
-  for (const Estimate& part : {overlap.a, overlap.b, overlap.either, overlap.both, overlap.only_a,
-                               overlap.only_b, overlap.jaccard})
+  for (const Estimate& part : {overlap.a, overlap.b, overlap.union_, overlap.intersection,
+                               overlap.only_a, overlap.only_b, overlap.jaccard})
     parts.append(to_python(part));
   return parts;
 }
@@ -119,7 +120,7 @@ NB_MODULE(_core, module) {
   module.def("object_values", object_values);
   module.def("plan", plan_rows);
   module.def("version", nuniq::version);
-  module.def("simd_target", nuniq::simd_target);
+
   bind_sketches(module);
   bind_counts(module);
 }

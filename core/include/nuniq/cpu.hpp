@@ -6,9 +6,6 @@
 
 namespace nuniq {
 
-/// The library's version, such as "1.0.0".
-std::string_view version();
-
 /// The targets that this CPU can run, weakest first. The last is used unless another is selected.
 std::vector<std::string_view> simd_targets();
 

@@ -13,10 +13,14 @@ class LaneSplitter;
 /// add costs O(H). The relative standard error is 0.78 / sqrt(H).
 class Fm final : public Sketch {
  public:
-  static constexpr size_t kDefaultLanes = 512;
+  static constexpr int kDefaultPrecision = 9;
   static constexpr size_t kMaxLanes = 65536;
 
-  explicit Fm(size_t lanes = kDefaultLanes, uint64_t seed = 0);
+  /// There are 2^`precision` lanes; `precision` is from 0 to 16.
+  explicit Fm(int precision = kDefaultPrecision, uint64_t seed = 0);
+
+  /// Any number up to `kMaxLanes`.
+  static Fm with_lanes(size_t lanes, uint64_t seed = 0);
 
   static Fm from_bitmaps(std::span<const uint64_t> bitmaps, uint64_t seed = 0);
 

@@ -49,6 +49,8 @@ struct Instant {
   friend auto operator<=>(const Instant&, const Instant&) = default;
 };
 
+namespace detail {
+
 /// The 64 bits that stand for a number that is not NaN: a whole one is that integer.
 inline uint64_t word_of(double value) {
   if (value >= -0x1p63 && value < 0x1p63) {
@@ -59,8 +61,6 @@ inline uint64_t word_of(double value) {
   }
   return std::bit_cast<uint64_t>(value);
 }
-
-namespace detail {
 
 template <class T>
 concept Text = std::convertible_to<const T&, std::string_view>;

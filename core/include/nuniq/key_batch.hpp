@@ -37,9 +37,6 @@ class KeyBatch {
       : layout_(Layout::doubles), size_(keys.size()), data_(keys.data()) {}
 
   Layout layout() const { return layout_; }
-  bool is_words() const {
-    return layout_ == Layout::signed_words || layout_ == Layout::unsigned_words;
-  }
   KeyTraits traits() const { return traits_; }
 
   /// Missing keys included.
@@ -58,7 +55,7 @@ class KeyBatch {
     if (layout_ == Layout::slices)
       return {static_cast<const char*>(data_) + starts_[i], lengths_[i]};
     if (layout_ == Layout::views) return element<std::string_view>(i);
-    word = layout_ == Layout::doubles ? word_of(element<double>(i)) : element<uint64_t>(i);
+    word = layout_ == Layout::doubles ? detail::word_of(element<double>(i)) : element<uint64_t>(i);
     return {reinterpret_cast<const char*>(&word), sizeof word};
   }
 
@@ -88,6 +85,11 @@ class KeyBatch {
 };
 
 namespace detail {
+
+inline bool holds_words(const KeyBatch& keys) {
+  return keys.layout() == KeyBatch::Layout::signed_words ||
+         keys.layout() == KeyBatch::Layout::unsigned_words;
+}
 
 template <class T>
 concept Batchable = std::same_as<T, int64_t> || std::same_as<T, uint64_t> ||

@@ -9,11 +9,11 @@ namespace nuniq {
 struct Overlap {
   Estimate a;
   Estimate b;
-  Estimate either;  ///< The union.
-  Estimate both;    ///< The intersection.
+  Estimate union_;
+  Estimate intersection;
   Estimate only_a;
   Estimate only_b;
-  Estimate jaccard;  ///< `both / either`; 0 for two empty sets.
+  Estimate jaccard;  ///< `intersection / union_`; 0 for two empty sets.
 };
 
 /// `exact` and `kmv` compare their keys or samples; `hll`, `ull`, `pcsa` and other systems'

@@ -7,7 +7,7 @@ namespace nuniq {
 /// Probabilistic counting with stochastic averaging: the smallest on disk for its error. With
 /// m = 2^precision buckets, the relative standard error is 0.65 / sqrt(m), in 8m bytes of memory
 /// and about 4.7m bits on disk.
-class Pcsa final : public detail::RankSketch {
+class Pcsa final : public detail::RankRegisters<Pcsa, uint64_t> {
  public:
   static constexpr int kDefaultPrecision = 14;
 
@@ -19,14 +19,9 @@ class Pcsa final : public detail::RankSketch {
 
   /// Bit r - 1 for each rank r that a bucket has seen. A sparse sketch gives those that it would
   /// have if dense.
-  std::vector<uint64_t> bitmaps() const;
-
-  SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  std::vector<uint64_t> bitmaps() const { return dense_registers(); }
 
  private:
-  void reset_registers(size_t count) override;
   void apply(std::span<const uint32_t> updates) override;
   int lowest_settled_rank() const override;
   uint64_t seen_ranks(size_t index) const override;
@@ -34,8 +29,6 @@ class Pcsa final : public detail::RankSketch {
   Estimate estimate_registers(const EstimateOptions& options) const override;
   void write_registers(detail::ByteWriter& out) const override;
   void read_registers(detail::ByteReader& in) override;
-
-  detail::AlignedVector<uint64_t> bitmaps_;
 };
 
 }  // namespace nuniq

@@ -19,8 +19,8 @@ double standard_error(const SketchSpec& spec, double max_distinct = 0,
 SketchSpec spec_for_error(Kind kind, double error, double max_distinct = 0,
                           Estimator estimator = Estimator::standard);
 
-struct PlanRow {
-  std::string name;                ///< As `--sketch` spells it.
+struct Plan {
+  std::string kind;                ///< As `--sketch` spells it.
   std::optional<SketchSpec> spec;  ///< Empty if this kind cannot reach the error.
   double error = 0;
   size_t memory_bytes = 0;
@@ -31,6 +31,6 @@ struct PlanRow {
 };
 
 /// A row for each kind. The recommended one needs the least memory.
-std::vector<PlanRow> plan(double error, double max_distinct);
+std::vector<Plan> plan(double error, double max_distinct);
 
 }  // namespace nuniq

@@ -6,7 +6,7 @@ namespace nuniq {
 
 /// UltraLogLog (Ertl, arXiv 2308.16862). With m = 2^precision registers, the relative standard
 /// error is 0.76 / sqrt(m), in m bytes of memory and of disk.
-class Ull final : public detail::RankSketch {
+class Ull final : public detail::RankRegisters<Ull, uint8_t> {
  public:
   static constexpr int kDefaultPrecision = 16;
 
@@ -18,14 +18,9 @@ class Ull final : public detail::RankSketch {
 
   /// Four times the largest rank, plus 2 and 1 if the two ranks below it were seen. A sparse sketch
   /// gives those that it would have if dense.
-  std::vector<uint8_t> registers() const;
-
-  SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  std::vector<uint8_t> registers() const { return dense_registers(); }
 
  private:
-  void reset_registers(size_t count) override;
   void apply(std::span<const uint32_t> updates) override;
   int lowest_settled_rank() const override;
   uint64_t seen_ranks(size_t index) const override;
@@ -33,8 +28,6 @@ class Ull final : public detail::RankSketch {
   Estimate estimate_registers(const EstimateOptions& options) const override;
   void write_registers(detail::ByteWriter& out) const override;
   void read_registers(detail::ByteReader& in) override;
-
-  detail::AlignedVector<uint8_t> registers_;
 };
 
 }  // namespace nuniq

@@ -73,14 +73,14 @@ class Counts {
   /// One result with no label.
   explicit Counts(AnySketch sketch);
 
-  explicit Counts(std::unique_ptr<detail::CountsState> state);
   Counts(const Counts&) = delete;
   Counts(Counts&& other) noexcept;
   Counts& operator=(const Counts&) = delete;
   Counts& operator=(Counts&& other) noexcept;
   ~Counts();
 
-  /// Both read single sketches too, also those of other systems.
+  /// Both read single sketches too, also those of other systems. Without a `max_memory`, they
+  /// refuse results that would take over 32 MiB and 256 times their stored size.
   static Counts from_bytes(ByteView bytes, size_t max_memory = 0);
   static Counts load(const std::filesystem::path& path, size_t max_memory = 0);
 
@@ -104,6 +104,10 @@ class Counts {
   /// which must be whole periods of the present length. With neither, the total of each column.
   Counts roll_up(std::span<const std::string> by = {}, const std::string& every = {}) const;
 
+  /// Throws what `for_each` would for these options, so that a caller can find that out first:
+  /// `UsageError`, or `LimitError` if nearly all of over 100 million rows would be empty periods.
+  void check(const ResultOptions& options) const;
+
   /// Visits the results by column, then group (the missing first, then by bytes), then period.
   /// Every group has every period from the earliest to the latest of all. Returns the warnings.
   std::vector<std::string> for_each(const ResultOptions& options,
@@ -120,9 +124,12 @@ class Counts {
   Bytes to_bytes() const;
   void save(const std::filesystem::path& path) const;
 
-  const detail::CountsState& state() const { return *state_; }
-
  private:
+  friend struct detail::CountsState;
+  friend Overlap overlap(const Counts& a, const Counts& b, double confidence);
+
+  explicit Counts(std::unique_ptr<detail::CountsState> state);
+
   std::unique_ptr<detail::CountsState> state_;
 };
 

@@ -30,3 +30,4 @@
 #include <nuniq/sketch.hpp>
 #include <nuniq/sliding_hll.hpp>
 #include <nuniq/ull.hpp>
+#include <nuniq/version.hpp>

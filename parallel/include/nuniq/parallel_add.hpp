@@ -18,10 +18,6 @@ inline constexpr size_t kMaxThreads = 1024;
 /// The number of threads that 0 stands for, here and now.
 size_t default_threads();
 
-/// Calls `job(first, count)` from several threads, for ranges that together cover `size` positions.
-void parallel_ranges(size_t size, const std::function<void(size_t, size_t)>& job,
-                     size_t threads = 0);
-
 /// Adds the keys at positions [first, first + count) of some array to a consumer. It is called from
 /// several threads, for different ranges.
 using KeyFeed = std::function<void(size_t first, size_t count, KeyConsumer& into)>;
@@ -46,4 +42,11 @@ void parallel_add(Target& target, const R& keys, size_t threads = 0) {
       threads);
 }
 
+namespace detail {
+
+/// Calls `job(first, count)` from several threads, for ranges that together cover `size` positions.
+void parallel_ranges(size_t size, const std::function<void(size_t, size_t)>& job,
+                     size_t threads = 0);
+
+}  // namespace detail
 }  // namespace nuniq

@@ -77,17 +77,32 @@ class Counts:
         return counts
 
     @classmethod
-    def from_bytes(cls, data: bytes | bytearray | memoryview) -> "Counts":
+    def from_bytes(cls, data: bytes | bytearray | memoryview, *, max_memory: int = 0) -> "Counts":
         """Read what `to_bytes` gave, or any single sketch."""
-        return cls._wrap(CoreCounts.from_bytes(bytes(memoryview(data))))
+        return cls._wrap(CoreCounts.from_bytes(bytes(memoryview(data)), max_memory))
 
     @classmethod
-    def load(cls, path: Path) -> "Counts":
+    def load(cls, path: Path, *, max_memory: int = 0) -> "Counts":
         """Read any file that `save` or the command's `--save` wrote."""
-        return cls._wrap(CoreCounts.load(path))
+        return cls._wrap(CoreCounts.load(path, max_memory))
+
+    @property
+    def columns(self) -> list[str | None]:
+        """The names of the columns; None for whole lines, or values that were given no name."""
+        return self._core.shape()[0]
+
+    @property
+    def by(self) -> list[str]:
+        """The names of what makes a group."""
+        return self._core.shape()[1]
+
+    @property
+    def every(self) -> str:
+        """The length of a period, or empty."""
+        return self._core.shape()[2]
 
     def _position(self, column: str | None) -> int:
-        columns = self._core.shape()[0]
+        columns = self.columns
         if len(columns) == 1 and None in (column, columns[0]):
             return 0
         if column not in columns:
@@ -107,7 +122,7 @@ class Counts:
         datetimes or epoch seconds.
         """
         if group_names(by) is not None:
-            groups = [by[name] for name in self._core.shape()[1]]
+            groups = [by[name] for name in self.by]
         else:
             groups = [] if by is None else [by]
         self._core.update(
@@ -139,11 +154,10 @@ class Counts:
         """The estimate of each group, which is a tuple if there are several names. For one column
         without periods.
         """
-        columns, by, every = self._core.shape()
-        if len(columns) != 1 or every:
+        if len(self.columns) != 1 or self.every:
             raise UsageError("there are several columns or periods; use results()")
         return {
-            row.group[0] if len(by) == 1 else row.group: row.estimate
+            row.group[0] if len(row.group) == 1 else row.group: row.estimate
             for row in self.results(confidence=confidence)
         }
 
@@ -159,6 +173,8 @@ class Counts:
 
     def merge(self, other: "Counts") -> None:
         """Join label by label."""
+        if not isinstance(other, Counts):
+            raise TypeError(f"counts cannot be merged with {type(other).__name__}")
         known = self._core.warnings()
         self._core.merge(other._core)
         warn(text for text in self._core.warnings() if text not in known)
@@ -171,29 +187,31 @@ class Counts:
         """Write the file whole or not at all."""
         self._core.save(path)
 
+    def copy(self) -> "Counts":
+        """Independent counts with the same keys."""
+        return self.roll_up(by=self.by, every=self.every)
+
     def __or__(self, other: "Counts") -> "Counts":
-        if not isinstance(other, Counts):
-            return NotImplemented
-        union = self.__copy__()
-        union.merge(other)
-        return union
+        return self.copy().__ior__(other) if isinstance(other, Counts) else NotImplemented
+
+    def __ior__(self, other: "Counts") -> "Counts":
+        self.merge(other)
+        return self
 
     def __eq__(self, other: object) -> bool:
         return self.to_bytes() == other.to_bytes() if isinstance(other, Counts) else NotImplemented
 
     def __copy__(self) -> "Counts":
-        _, by, every = self._core.shape()
-        return self.roll_up(by=by, every=every)
+        return self.copy()
 
     def __deepcopy__(self, memo: object) -> "Counts":
-        return self.__copy__()
+        return self.copy()
 
     def __getstate__(self) -> bytes:
         return self.to_bytes()
 
     def __setstate__(self, state: bytes) -> None:
-        self._core = CoreCounts.from_bytes(state)
+        self._core = CoreCounts.from_bytes(state, 0)
 
     def __repr__(self) -> str:
-        columns, by, every = self._core.shape()
-        return f"<nuniq.Counts columns={columns} by={by} every={every!r}>"
+        return f"<nuniq.Counts columns={self.columns} by={self.by} every={self.every!r}>"

@@ -12,6 +12,12 @@ from ._sketches import Path, Sketch, spec_of, wrap
 
 Paths = Path | Sequence[Path]
 
+_TEXT_OPTIONS = {
+    *("field", "all_columns", "tuple", "raw", "format", "delimiter", "encoding", "header"),
+    *("quotes", "skip_rows", "skip_bad", "max_record", "trim", "ignore_case", "null", "type"),
+    "time_format",
+}
+
 
 def _is_parquet(path: Path) -> bool:
     # A pipe must not be read here: what is taken from it would not be counted.
@@ -109,6 +115,8 @@ def sketch_file(
     `format`, `delimiter`, `encoding`, `header`, `quotes`, `skip_rows`, `skip_bad`, `max_record`,
     `trim`, `ignore_case`, `null`, `type` and `time_format`. Parquet files take none of them.
     """
+    if unknown := sorted(options.keys() - _TEXT_OPTIONS):
+        raise TypeError(f"{unknown[0]} is not an option for reading files")
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
     if not paths:
         raise UsageError("no file is given")

@@ -202,6 +202,11 @@ class F2(Sketch):
     def __init__(self, precision: int = 16, seed: int = 0, *, rows: int = 3) -> None:
         super().__init__(precision=precision, seed=seed, rows=rows)
 
+    @property
+    def rows(self) -> int:
+        """The estimate is the median of so many."""
+        return int(self._core.spec()["rows"])
+
     def add(self, value: object, weight: int = 1) -> None:
         """Count a value `weight` times. A negative weight takes occurrences away."""
         self.update([value], [weight])
@@ -224,6 +229,11 @@ class SlidingHll(Sketch):
 
     def __init__(self, horizon: int, precision: int = 16, seed: int = 0) -> None:
         super().__init__(horizon=horizon, precision=precision, seed=seed)
+
+    @property
+    def horizon(self) -> int:
+        """The longest window."""
+        return int(self._core.spec()["horizon"])
 
     @property
     def newest(self) -> int | None:

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include <nuniq/detail/flat_set.hpp>
 #include <nuniq/sketch.hpp>
 
@@ -18,8 +20,12 @@ class RankSketch : public Sketch {
   /// The largest rank of each register, also while sparse.
   std::vector<uint8_t> largest_ranks() const;
 
+  SketchSpec spec() const final { return {.kind = kind_, .precision = precision_, .seed = seed()}; }
+
   /// Ascending; none once dense.
-  std::vector<uint32_t> tokens() const { return tokens_.sorted(); }
+  friend std::vector<uint32_t> tokens_of(const RankSketch& sketch) {
+    return sketch.tokens_.sorted();
+  }
 
  protected:
   RankSketch(Kind kind, int precision, uint64_t seed);
@@ -59,7 +65,40 @@ class RankSketch : public Sketch {
   size_t updates_since_floor_ = 0;
   int precision_;
   int floor_ = 0;  // A past value of `lowest_settled_rank`, which only ever rises.
+  Kind kind_;
   bool dense_ = false;
+};
+
+/// A `RankSketch` of the class `Self`, with the array that holds its registers.
+template <class Self, class Register>
+class RankRegisters : public RankSketch {
+ public:
+  size_t memory_bytes() const final { return token_bytes() + registers_.size() * sizeof(Register); }
+  std::unique_ptr<Sketch> clone() const final {
+    return std::make_unique<Self>(static_cast<const Self&>(*this));
+  }
+
+ protected:
+  using RankSketch::RankSketch;
+
+  /// For a sparse sketch, those that it would have if dense.
+  std::vector<Register> dense_registers() const {
+    if (!is_sparse()) return {registers_.begin(), registers_.end()};
+    Self dense = static_cast<const Self&>(*this);
+    dense.make_dense();
+    return dense.dense_registers();
+  }
+
+  /// There are `register_count()` of them, and they are valid.
+  void set_registers(std::span<const Register> registers) {
+    make_dense();
+    std::ranges::copy(registers, registers_.begin());
+  }
+
+  AlignedVector<Register> registers_;
+
+ private:
+  void reset_registers(size_t count) final { registers_ = AlignedVector<Register>(count); }
 };
 
 }  // namespace nuniq::detail

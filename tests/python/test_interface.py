@@ -1,0 +1,67 @@
+"""Every flag and Python name that has been released is still there, with the same spelling.
+
+tests/fixtures/interface.txt is only ever added to. To list what there is now, run this file with
+the path of the command.
+"""
+
+import dataclasses
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nuniq
+
+COMMANDS = ["count", "merge", "inspect", "overlap", "moments", "plan"]
+
+
+def flags(path):
+    for command in COMMANDS:
+        text = subprocess.check_output([path, command, "--help"], text=True)
+        spellings = re.findall(r"^  ((?:-\w, )?--[\w-]+)", text, re.MULTILINE)
+        yield from (f"nuniq {command} {each}" for both in spellings for each in both.split(", "))
+
+
+def parameters(name, function):
+    """A line for each, so that adding one breaks none."""
+    yield name
+    for position, each in enumerate(inspect.signature(function).parameters.values()):
+        place = f"{position}:" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
+        if each.name != "self":
+            yield f"{name}({place}{each.replace(annotation=each.empty)})"
+
+
+def members(name, cls):
+    if issubclass(cls, Exception):
+        yield from (f"{name} is {base.__name__}" for base in cls.__bases__)
+    elif dataclasses.is_dataclass(cls):
+        yield from (f"{name}.{field.name}" for field in dataclasses.fields(cls))
+    else:
+        if cls is not nuniq.Sketch:
+            yield from parameters(name, cls)
+        for member, value in vars(cls).items():
+            if member.startswith("_"):
+                continue
+            if callable(value) or isinstance(value, classmethod):
+                yield from parameters(f"{name}.{member}", getattr(cls, member))
+            else:
+                yield f"{name}.{member}"
+
+
+def interface(path):
+    yield from flags(path)
+    for module in (nuniq, nuniq.dask, nuniq.spark):
+        for name in module.__all__:
+            value = getattr(module, name)
+            describe = members if inspect.isclass(value) else parameters
+            yield from describe(f"{module.__name__}.{name}", value)
+
+
+def test_nothing_released_is_gone(cli):
+    released = (Path(__file__).parents[1] / "fixtures/interface.txt").read_text().splitlines()
+    assert set(released) == set(interface(cli.path))
+
+
+if __name__ == "__main__":
+    print(*interface(sys.argv[1]), sep="\n")
