@@ -13,7 +13,7 @@ from bench.performance.timing import Contender, call
 Race = tuple[str, float, dict[str, Contender]]
 
 
-def _array_race(name: str, array: Any, truth: float, bare: Any) -> Race:
+def _array_race(name: str, array: Any, truth: float, *buffers: Any) -> Race:
     import duckdb
     import polars
     import pyarrow
@@ -30,7 +30,7 @@ def _array_race(name: str, array: Any, truth: float, bare: Any) -> Race:
             "DuckDB": call(
                 lambda: connection.sql("select approx_count_distinct(v) from data").fetchall()[0][0]
             ),
-            "bare read": call(lambda: truth + 0 * int(bare.max())),
+            "bare read": call(lambda: truth + 0 * sum(int(each.max()) for each in buffers)),
         },
     )
 
@@ -48,9 +48,9 @@ def array_races() -> Iterator[Race]:
     )
     some = numbers[:20_000_000]
     strings = pyarrow.array(some * 7919).cast(pyarrow.string())
-    text = numpy.frombuffer(strings.buffers()[2], "u1")
+    buffers = [numpy.frombuffer(each, "u1") for each in strings.buffers()[1:]]
     yield _array_race(
-        "20 million strings", strings, numpy.count_nonzero(numpy.bincount(some)), text
+        "20 million strings", strings, numpy.count_nonzero(numpy.bincount(some)), *buffers
     )
 
 

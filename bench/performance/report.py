@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from bench.pages import ROOT, panels, save, write_block, write_table
-from bench.performance import in_memory
+from bench.performance import in_memory, profile
 from bench.performance.shapes import shapes
 from bench.performance.timing import Contender, Runs, call, command, race, self_timed
 
@@ -18,7 +18,14 @@ PAGE = "performance.md"
 HERE = Path(__file__).parent
 HASH4J = "0.26.0"
 LIMITS = ("bare read", "wc -l")
-SECTIONS = ("peers", "features", "targets", "shapes", "memory", "python")
+HEADLINES = {
+    "names.txt": "66 million short names",
+    "uuids.txt": "27 million UUIDs",
+    "urls.txt": "15 million URLs",
+    "events.csv": "A column of CSV",
+    "events.jsonl": "A field of JSON Lines",
+}
+SECTIONS = ("peers", "features", "steps", "targets", "shapes", "memory", "python")
 
 
 def sum_of_groups(table: str) -> float:
@@ -41,9 +48,10 @@ class Bench:
     def race(self, contenders: Mapping[str, Contender]) -> dict[str, Runs]:
         return race(contenders, self.rounds, self.patience)
 
-    def ratio(self, ours: str, other: str) -> tuple[str, str, str]:
-        """Two commands' times, and the first over the second."""
+    def ratio(self, ours: str, other: str) -> tuple[str, str, str, str]:
+        """Two commands' times, the first over the second, and their peak memory."""
         pair = {"ours": ours, "other": other}
+        command(f"{other} > /dev/null")()  # So that the input is in the page cache.
         times = self.race(
             {name: command(line.replace("nuniq ", f"{self.nuniq} ")) for name, line in pair.items()}
         )
@@ -51,6 +59,7 @@ class Bench:
             str(times["ours"]),
             str(times["other"]),
             f"{times['ours'].seconds / times['other'].seconds:.2f}",
+            ", ".join(f"{runs.runs[-1].megabytes:.0f}" for runs in times.values()),
         )
 
     def hash4j(self, file: str) -> Contender:
@@ -142,6 +151,16 @@ class Bench:
             ["1 GB", "nuniq, seconds", "÷ `wc -l`", "Fastest peer", "Peer ÷ nuniq"],
             summary,
         )
+        write_table(
+            "../README.md",
+            "headline",
+            ["Input", "Seconds", "Times `wc -l`", "Times as fast as the fastest peer"],
+            [
+                [HEADLINES[name], f"{results[name]['nuniq'].seconds:.2f}", against_wc, against_peer]
+                for name, _, against_wc, _, against_peer in summary
+                if name in HEADLINES
+            ],
+        )
         write_table(PAGE, "peers", ["Work", "Tool", "Seconds", "Error", "Peak MB"], details)
         draw(results)
 
@@ -166,7 +185,8 @@ class Bench:
             *((f"nuniq moments -k {k} names.txt", "nuniq names.txt") for k in (2, 3)),
         ]
         rows = [[f"`{ours}`", f"`{other}`", *self.ratio(ours, other)] for ours, other in pairs]
-        write_table(PAGE, "features", ["A", "B", "A, seconds", "B, seconds", "A ÷ B"], rows)
+        header = ["A", "B", "A, seconds", "B, seconds", "A ÷ B", "Peak MB"]
+        write_table(PAGE, "features", header, rows)
         start = race(
             {"": call(lambda: float(subprocess.check_output([self.nuniq, "ten.txt"])))}, 200, 10
         )[""]
@@ -175,6 +195,22 @@ class Bench:
             "start",
             f"A file of ten lines takes {1000 * start.seconds:.1f} ms from start to finish.",
         )
+
+    def steps(self) -> None:
+        rows = []
+        for work, runs in [
+            *((file, 4) for file in ("names.txt", "urls.txt", "few.txt")),
+            *((f"-c user {file}", 4) for file in ("events.csv", "events.jsonl")),
+            ("-c user --by url events.csv", 1),
+            ("--exact names.txt", 1),
+        ]:
+            command(f"wc -l {work.split()[-1]}")()
+            shares = profile.shares([str(self.nuniq), "-j", "1", *work.split()], runs)
+            projected = 1 / (shares["Serial"] + (1 - shares["Serial"]) / 64)
+            rows.append(
+                [f"`{work}`", *(f"{share:.1%}" for share in shares.values()), f"{projected:.0f}"]
+            )
+        write_table(PAGE, "steps", ["Work", *profile.STEPS, "Projected gain on 64 cores"], rows)
 
     def targets(self) -> None:
         names = (
@@ -196,14 +232,14 @@ class Bench:
 
     def shapes(self) -> None:
         rows = [
-            [name, *self.ratio(f"nuniq {options} {files}", f"wc -l {files}")]
+            [name, *self.ratio(f"nuniq {options} {files}", f"wc -l {files}")[:3]]
             for name, options, files in shapes(self.folder)
         ]
         write_table(PAGE, "shapes", ["Input", "nuniq, seconds", "`wc -l`, seconds", "Ratio"], rows)
 
     def memory(self) -> None:
         flags = [
-            "filter=^(words_(bare|scalar)|words<(Hll|Ull|Pcsa)|strings|lanes)",
+            "filter=^(words_(bare|scalar|random|hash)|words<(Hll|Ull|Pcsa)|strings|lanes)",
             "format=json",
             "min_time=0.2",
             "repetitions=3",

@@ -74,6 +74,25 @@ void words_bare_read(benchmark::State& state) {
 }
 BENCHMARK(words_bare_read)->Apply(streams);
 
+/// The limit for tables that outgrow the caches: a read of each key's own place in the array.
+void words_random_read(benchmark::State& state) {
+  const auto& words = words_of(state);
+  measure(state, kWords / 8, [&] {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < kWords / 8; ++i) sum += words[words[i] % kWords];
+    return sum;
+  });
+}
+BENCHMARK(words_random_read)->ArgName("distinct")->Arg(kManyDistinct)->UseRealTime();
+
+/// The limit for any sketch: the hashes, of keys that are in the cache.
+void words_hash_alone(benchmark::State& state) {
+  const KeyBatch keys = KeyBatch(words_of(state)).part(0, 512);
+  std::vector<uint64_t> hashes(keys.size());
+  measure(state, keys.size(), [&] { return keys.hash(0, hashes.data()); });
+}
+BENCHMARK(words_hash_alone)->ArgName("distinct")->Arg(kManyDistinct)->UseRealTime();
+
 [[gnu::flatten]] void words_scalar_loop(benchmark::State& state) {
   const uint64_t* words = words_of(state).data();
   measure(state, kWords, [&] {
