@@ -14,9 +14,10 @@ void use_sketch(S sketch, Kind kind) {
   const S other = sketch;
   sketch.check_mergeable(other);
   sketch.merge(other);
-  const auto [value, lower, upper, exact, saturated, note] = sketch.estimate(
+  const Estimate e = sketch.estimate(
       {.confidence = 0.9, .estimator = estimator_named("standard"), .group_size = 0});
-  CHECK((lower <= value && value <= upper && (!exact || value == 2) && !saturated && note.empty()));
+  CHECK((e.lower <= e.value && e.value <= e.upper && (!e.exact || e.value == 2) && !e.saturated &&
+         e.note.empty()));
   CHECK((sketch.kind() == kind && kind_named(name_of(kind)) == kind && sketch.seed() == 0));
   CHECK((has(sketch.key_traits(), KeyTraits::text) && sketch.memory_bytes() > 0));
   CHECK((from_bytes(sketch.clone()->to_bytes()).template as<S>() == sketch));
@@ -57,8 +58,8 @@ TEST_CASE("version 1: counters, moments, overlaps, plans and threads") {
       {.kind = Kind::hll, .precision = 12, .lanes = {}, .rows = {}, .horizon = {}, .seed = 0});
   parallel_add(counter, keys, default_threads());
   CHECK((counter.exact_hashes()->size() == 2 && Counter::kExactLimit == 100'000));
-  const auto [a, b, union_, intersection, only_a, only_b, jaccard] = overlap(counter, counter, 0.9);
-  CHECK((a == b && union_ == intersection && only_a == only_b && jaccard.value == 1));
+  const Overlap o = overlap(counter, counter, 0.9);
+  CHECK((o.a == o.b && o.union_ == o.intersection && o.only_a == o.only_b && o.jaccard.value == 1));
   CHECK(inclusion_exclusion(*counter.sketch(), *counter.sketch()).only_a.value == 0);
 
   Sharded<F2> sharded;
@@ -117,10 +118,9 @@ TEST_CASE("version 1: files and groups") {
       {file}, {.input = input, .sketch = {}, .exact_when_small = true, .run = run, .on_watch = {}});
   const ResultOptions options{.estimate = {}, .window = "2d", .top = 1};
   counts.check(options);
-  const auto [column, group, start, end, estimate, records, missing] =
-      counts.results(options).at(0);
-  CHECK((column == "u" && group.at(0) == "DE" && start < end && estimate.value == 2 &&
-         records == 2U && missing == 0U));
+  const Result r = counts.results(options).at(0);
+  CHECK((r.column == "u" && r.group.at(0) == "DE" && r.start < r.end && r.estimate.value == 2 &&
+         r.records == 2U && r.missing == 0U));
   const Remarks& remarks = counts.remarks();
   CHECK((!remarks.partial && remarks.skipped == 0 && remarks.warnings.empty() &&
          remarks.notes.empty()));
