@@ -32,8 +32,6 @@ class BoundaryChain {
   /// The offset just past the chunk's last record, or 0 if none ends in it.
   size_t advance(std::string_view chunk, const ChunkSummary& summary, const Layout& layout);
 
-  bool in_quotes() const { return state_.in_quotes != 0; }
-
  private:
   simd::CsvState state_;
 };

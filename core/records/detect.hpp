@@ -6,17 +6,9 @@
 #include <string_view>
 
 #include "core/records/layout.hpp"
+#include "core/records/options.hpp"
 
 namespace nuniq::records {
-
-/// Throws `UsageError` for options that contradict each other.
-void check_options(const InputOptions& options);
-
-/// The columns or fields to count, as the options spell them.
-std::vector<std::string> value_names(const InputOptions& options);
-
-/// Whether records are split by a delimiter or as JSON, as opposed to being lines.
-bool reads_columns(const InputOptions& options);
 
 struct Sample {
   std::string_view file_name;

@@ -6,8 +6,8 @@
 #include <nuniq/error.hpp>
 
 #include "core/records/calendar.hpp"
-#include "core/records/detect.hpp"
 #include "core/records/number.hpp"
+#include "core/records/options.hpp"
 #include "core/records/time_parser.hpp"
 #include "core/records/unicode.hpp"
 #include "core/text.hpp"

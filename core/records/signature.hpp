@@ -8,9 +8,6 @@ namespace nuniq::records {
 
 enum class Compression { none, gzip, zstd };
 
-/// Enough for `compression_of`.
-inline constexpr size_t kSignatureBytes = 4;
-
 Compression compression_of(std::string_view head);
 
 /// Throws a `DataError` that says what to do, if the file is of a known kind that is not text.

@@ -20,7 +20,6 @@ template <class T>
 void FlatSet<T>::insert(std::span<const T> values, size_t most) {
   constexpr size_t kBlock = 256;
   constexpr size_t kFew = 4;
-
   std::array<T, kBlock + simd::kSlack> absent;
   while (!values.empty()) {
     auto block = values.first(std::min(kBlock, values.size()));

@@ -96,7 +96,8 @@ class GroupSink final : public CountSink {
       address(batch, batch.values[i], *state_.tables[i], own.by_column[i]);
       own.values += batch.values[i].size;
     }
-    if (own.values >= kValuesDelivered) deliver(own);
+    if (own.values >= kValuesDelivered * std::min(batch.values.size(), kColumnsDelivered))
+      deliver(own);
   }
 
   // An exact count takes a lock for each partition of each batch.
@@ -138,6 +139,7 @@ class GroupSink final : public CountSink {
 
   /// Enough to pay for the locks, and few enough to stay in a core's cache.
   static constexpr size_t kValuesDelivered = 6000;
+  static constexpr size_t kColumnsDelivered = 8;
 
   void deliver(Outboxes& own) const {
     for (size_t i = 0; i < own.by_column.size(); ++i) state_.tables[i]->deliver(own.by_column[i]);
@@ -168,7 +170,11 @@ class GroupSink final : public CountSink {
     const auto is_array = [](const Column& each) { return !each.rows.empty(); };
     if (is_array(column) || std::ranges::any_of(batch.groups, is_array)) {
       // There may be any number of runs for a value, so they cannot wait.
-      label_elements(batch, column, runs, [&] { flush(), table.deliver(outbox); });
+      size_t flushes = 0;
+      label_elements(batch, column, runs, [&] {
+        flush();
+        if (++flushes % (kValuesDelivered / LabelRuns::kMost) == 0) table.deliver(outbox);
+      });
     } else {
       label_rows(batch, runs, flush);
     }

@@ -48,7 +48,6 @@ void GroupTable::hash(const KeyBatch& values, uint64_t* out) {
     reading.unlock();
     std::unique_lock writing(rules_mutex_);
     expect_traits(values.traits());
-
     if (!locks_) locks_ = std::make_unique<PartitionLocks>();
     if (needs_own_keys()) {
       // Keys that are shared with another table are copied before any is added. Their numbers stay.
@@ -116,7 +115,11 @@ void GroupTable::drop_outgrown_indexes() {
 void GroupTable::deliver(Outbox& outbox) {
   thread_local Inbox spare;
   uint64_t waiting = 0;
-  for (size_t i = 0; i < outbox.size(); ++i) waiting |= uint64_t{outbox[i].bytes() > 0} << i;
+  for (size_t i = 0; i < outbox.size(); ++i) {
+    waiting |= uint64_t{outbox[i].bytes() > 0} << i;
+    // In sorted input, each partition in turn gets all the records.
+    if (outbox[i].bytes() == 0 && outbox[i].capacity() > kSmallestInbox) outbox[i] = {};
+  }
   drop_outgrown_indexes();
   const std::shared_lock reading(rules_mutex_);
   const auto post = [&](size_t index, std::unique_lock<std::mutex>& lock) {

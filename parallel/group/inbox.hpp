@@ -60,6 +60,7 @@ class Inbox {
   }
 
   size_t bytes() const { return used_; }
+  size_t capacity() const { return bytes_.size(); }
   /// One more than the largest number of a cell.
   size_t cells() const { return cells_; }
   void clear() { used_ = cells_ = 0; }

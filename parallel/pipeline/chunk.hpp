@@ -5,7 +5,6 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-
 #include <vector>
 
 #include "core/records/boundaries.hpp"

@@ -128,7 +128,6 @@ class Reader {
     book_.add(slot.file, slot.input->name(), slot.input->layout(),
               slot.pipeline ? slot.pipeline->report() : records::Report());
     closed_bytes_ += slot.input->bytes_taken();
-
     slot.pipeline.reset();
     slot.input.reset();
   }
@@ -184,7 +183,6 @@ class Reader {
 
   std::atomic<size_t> next_file_{0};
   std::atomic<size_t> end_of_files_{paths_.size()};
-
   std::mutex closing_;
   RemarkBook book_;
   uint64_t closed_bytes_ = 0;

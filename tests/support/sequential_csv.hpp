@@ -70,7 +70,8 @@ class SequentialCsv {
     if (quoted && has_plain_text_ &&
         inner_.find_first_of(std::string{delimiter_, '\r', '\n'}) != std::string::npos)
       row_.malformed = true;
-    if (!ends_row || !row_.values.empty() || raw_.find_first_not_of(" \t") != std::string::npos) {
+    if (!ends_row || !row_.values.empty() ||
+        raw_.find_first_not_of(" \t\v\f") != std::string::npos) {
       row_.values.push_back(quoted && !has_plain_text_ ? inner_ : raw_);
     }
     if (ends_row && !row_.values.empty()) result_.rows.push_back(row_);
