@@ -35,6 +35,12 @@ Overlap with_own_estimates(Overlap parts, const Estimate& a, const Estimate& b) 
     part->lower = std::min(part->lower, part->value);
     part->upper = std::max(std::min(part->upper, whole->upper), part->value);
   }
+  // Nor is the union smaller than either.
+  Estimate& either = parts.union_;
+  either.value = std::max({either.value, parts.a.value, parts.b.value});
+  for (const Estimate& side : {parts.a, parts.b})
+    either.lower = std::max(either.lower, side.exact ? side.value : 0);
+  either.upper = std::max(either.upper, std::ceil(either.value));
   return parts;
 }
 

@@ -23,6 +23,13 @@ cctz::time_point<cctz::seconds> instant(int64_t seconds) {
   return cctz::time_point<cctz::seconds>(cctz::seconds(seconds));
 }
 
+/// One spelling, so that stored results merge.
+bool is_utc(std::string_view name) {
+  constexpr std::array kNames{"UTC",    "Etc/UTC", "GMT",   "Etc/GMT", "Z",
+                              "+00:00", "-00:00",  "+0000", "+00"};
+  return std::find(kNames.begin(), kNames.end(), name) != kNames.end();
+}
+
 cctz::time_zone load_zone(const std::string& name) {
   cctz::time_zone zone;
   if (name.empty()) return zone;
@@ -67,7 +74,7 @@ Calendar::Length Calendar::parse_length(std::string_view text, std::string_view 
 
 Calendar::Calendar(std::string_view every, const std::string& zone)
     : length_(parse_length(every, "--every")),
-      zone_name_(zone == "UTC" ? "" : zone),
+      zone_name_(is_utc(zone) ? "" : zone),
       zone_(load_zone(zone_name_)) {
   follows_clocks_ = length_.unit == Unit::months || (!zone_name_.empty() && length_.count > kHour);
   constexpr int64_t kStartOf2020 = 1'577'836'800;

@@ -15,6 +15,7 @@ class Scanner {
   explicit Scanner(std::string_view text) : rest_(text) {}
 
   bool done() const { return rest_.empty(); }
+  size_t remaining() const { return rest_.size(); }
   char next() const { return done() ? '\0' : rest_[0]; }
 
   bool take(char wanted) {
@@ -218,6 +219,24 @@ std::optional<int64_t> read_epoch(std::string_view text) {
                                 : static_cast<int64_t>(whole));
 }
 
+/// The length of a date with the name of its month, if the text begins with one, or else 0.
+size_t named_date_length(std::string_view text) {
+  Scanner in(text);
+  Date date;
+  if (in.digits_ahead() > 2 || !take_date(in, date) || date.may_swap) return 0;
+  in.take(',');
+  return in.done() || in.next() == ' ' ? text.size() - in.remaining() : 0;
+}
+
+/// Only the first two can be read. The others belong to the time all the same, so that it is
+/// refused and not taken for UTC.
+bool is_zone_name(std::string_view field) {
+  constexpr std::array kNames{"UTC", "GMT", "EST", "EDT",  "CST",  "CDT",  "MST", "MDT",  "PST",
+                              "PDT", "BST", "WET", "WEST", "CET",  "CEST", "EET", "EEST", "MSK",
+                              "IST", "JST", "KST", "AEST", "AEDT", "NZST", "NZDT"};
+  return std::find(kNames.begin(), kNames.end(), field) != kNames.end();
+}
+
 size_t end_of_next_field(std::string_view rest, size_t at) {
   const size_t start = rest.find_first_not_of(" \t\r", at);
   return start == std::string_view::npos
@@ -242,7 +261,11 @@ TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
   }
   constexpr int64_t kYear1980 = 315'532'800;
   constexpr int64_t kYear2200 = 7'258'118'400;
-  return {epoch, epoch, epoch && *epoch != 0 && (*epoch < kYear1980 || *epoch >= kYear2200)};
+  const bool may_be_an_hour = text.size() == 10 &&
+                              (text.starts_with("19") || text.starts_with("20")) &&
+                              read_written(text, calendar).day_first;
+  return {epoch, epoch,
+          epoch && *epoch != 0 && (*epoch < kYear1980 || *epoch >= kYear2200 || may_be_an_hour)};
 }
 
 size_t time_extent(std::string_view rest, size_t length, std::string_view format) {
@@ -256,10 +279,11 @@ size_t time_extent(std::string_view rest, size_t length, std::string_view format
       length = end_of_next_field(rest, length);
     return length;
   }
+  length = std::max(length, named_date_length(rest));
   if (rest.substr(0, length).find_first_not_of("0123456789.") == std::string_view::npos &&
       std::count(rest.begin(), rest.begin() + length, '.') < 2)
     return length;
-  // A clock may follow a date; AM or PM may follow a clock, and so may an offset.
+  // A clock may follow a date; AM or PM may follow a clock, and so may an offset or a zone.
   for (;;) {
     const size_t end = end_of_next_field(rest, length);
     if (end <= length + 1) return length;
@@ -271,9 +295,12 @@ size_t time_extent(std::string_view rest, size_t length, std::string_view format
                            (next.size() == 5 || (next.size() == 6 && next[3] == ':')) &&
                            is_digit(next[1]) && is_digit(next[2]) && is_digit(next[4]) &&
                            rest[length - 1] != 'Z';
-    if (has_clock ? !is_offset && next != "AM" && next != "PM" : !is_clock) return length;
+    const bool is_half =
+        equal_ignoring_ascii_case(next, "am") || equal_ignoring_ascii_case(next, "pm");
+    const bool is_last = is_offset || (is_zone_name(next) && rest[length - 1] != 'Z');
+    if (has_clock ? !is_last && !is_half : !is_clock) return length;
     length = end;
-    if (is_offset) return length;
+    if (is_last) return length;
   }
 }
 

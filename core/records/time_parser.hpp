@@ -14,7 +14,8 @@ class Calendar;
 struct TimeReadings {
   std::optional<int64_t> day_first;
   std::optional<int64_t> month_first;
-  /// It is a number that gives an unlikely year as an epoch time, as 2026 and 202603 do.
+  /// It is a number that gives an unlikely year as an epoch time, as 2026 and 202603 do, or that
+  /// could be an hour, as 2026031412 could.
   bool is_odd_epoch = false;
 };
 

@@ -17,7 +17,9 @@ AnySketch from_bytes(ByteView bytes) {
   if (DataSketchesHll::recognises(bytes)) return DataSketchesHll::from_bytes(bytes);
   const ByteView content = detail::open_envelope(bytes);
   if (content.front() == detail::kCollectionMark) {
-    throw DataError("this file holds several sketches under labels; read it as a collection");
+    throw DataError(
+        "this file holds several sketches under labels; read that collection with Counts.load or "
+        "Counts.from_bytes");
   }
   return detail::SketchCodec::read_body(content);
 }

@@ -43,7 +43,9 @@ class RowMaker {
       : state_(state), options_(options) {
     check_estimate_options(state.rules.spec, options.estimate);
     if (!options.window.empty() && !state.calendar)
-      throw UsageError("--window needs periods: give --time and --every");
+      throw UsageError(
+          "--window needs periods: count with --time and --every, and keep them with --every in a "
+          "merge");
     if (!options.window.empty()) window_ = state.calendar->periods_in(options.window);
     if (state.calendar) ranges_ = shown_periods(state, window_);
     if (state.calendar && options.top == 0) check_row_count();

@@ -23,8 +23,8 @@ constexpr std::array kDoubts{
     "the header is repeated further down, and is counted there as data; give joined files one by "
     "one",
     "some rows have more columns than the first ones, and those are not counted; name them with -c",
-    "some times are numbers that give years before 1980 or after 2200 as time since 1970; if they "
-    "are dates, use --time-format",
+    "some times are numbers that may be dates, and are taken as time since 1970; if they are "
+    "dates, use --time-format",
     "--time-format has no year, so all times are taken to be in 1970"};
 
 std::string counted(uint64_t count, std::string_view noun) {

@@ -239,3 +239,9 @@ def test_stored_labelled_fixtures(cli, name):
         == path.with_suffix(".jsonl").read_text()
     )
     assert (cli.folder / "again").read_bytes() == path.read_bytes()
+
+
+def test_a_union_is_no_smaller_than_an_exact_side(cli):
+    cli.text("--save", "a.nuq", cli.write("a", numbers(1, 90_001)))
+    [parts] = cli.rows("overlap", "a.nuq", "a")
+    assert parts["union"]["estimate"] >= parts["union"]["lower"] >= parts["b"]["estimate"] == 90_000

@@ -160,3 +160,34 @@ def test_rows_without_end_are_refused(cli):
     assert not (cli.folder / "a.nuq").exists()
     assert cli.counts(*call, "--top", 1, stdin=lines) == [1]
     cli.refuses(1, "--top", "merge", "a.nuq")
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "3/14/26 12:00 pm",
+        "March 14, 2026 12:00 PM",
+        "Sat, 14 Mar 2026 12:00:00 GMT",
+        "14 Mar 2026 07:00 -0500",
+        "2026-03-14 12:00:00 UTC",
+    ],
+)
+def test_times_that_run_on_in_a_line(cli, time):
+    call = ("-f", 1, "--time", 2, "--every", "1s", "--time-zone")
+    zone = "+05:00" if time.endswith(("GMT", "UTC")) else "UTC"
+    assert cli.rows(*call, zone, stdin=f"a {time} b\n".encode())[0]["start"] == NOON
+
+
+def test_times_that_would_be_misread_in_a_line(cli):
+    call = ("-f", 1, "--time", 2, "--every", "1h")
+    assert cli.rows(*call, stdin=b"a 3/14/26 11:00 pm\n")[0]["start"] == "2026-03-14T23:00:00Z"
+    cli.refuses(1, "EST", *call, stdin=b"a 2026-03-14 23:00:00 EST\n")
+    assert b"may be dates" in cli.run(*call, stdin=b"a 2026031412\n").stderr
+
+
+def test_spellings_of_utc_merge(cli):
+    call = ("-f", 1, "--time", 2, "--every", "1d", "--by", 1, "--save")
+    cli.text(*call, "a", stdin=b"a 0\n")
+    cli.text(*call, "b", "--time-zone", "Etc/UTC", stdin=b"a 0\n")
+    assert cli.counts("merge", "a", "b") == [1]
+    assert cli.rows("inspect", "b")[0]["by"] == ["1"]

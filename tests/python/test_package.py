@@ -334,3 +334,25 @@ def test_counts_merge_in_place_and_copies_do_not_follow():
     same, copied = counts, counts.copy()
     counts |= more
     assert (same, copied.by_group(), copied.by) == (more, {}, ["g"])
+
+
+def test_boolean_groups_are_spelled_as_in_json():
+    flags = [True, False, True]
+    for by in (flags, np.array(flags), list(np.array(flags)), pa.array(flags).dictionary_encode()):
+        assert list(nuniq.count([1, 2, 3], by=by)) == ["false", "true"]
+    assert list(nuniq.count([1, 2], by=[0, 1])) == ["0", "1"]
+
+
+def test_a_roll_up_keeps_what_is_not_named(tmp_path):
+    (tmp_path / "a").write_text("ann DE 2026-03-01\n")
+    counts = nuniq.sketch_file(tmp_path / "a", field=1, by=2, time=3, every="1d")
+    rolled = [counts.roll_up(**each) for each in ({"every": "1mo"}, {"by": ()}, {})]
+    assert [(each.by, each.every) for each in rolled] == [(["2"], "1mo"), ([], "1d"), ([], "")]
+
+
+def test_doubtful_periods_of_parquet(tmp_path):
+    pq.write_table(pa.table({"u": [1], "day": [20260301]}), tmp_path / "a")
+    with pytest.warns(nuniq.CountWarning, match="seconds since 1970"):
+        nuniq.sketch_file(tmp_path / "a", "u", time="day", every="1d")
+    with pytest.raises(nuniq.UsageError, match="go together"):
+        nuniq.sketch_file(tmp_path / "a", "u", every="1d", sketch="hll")

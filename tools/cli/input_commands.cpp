@@ -162,9 +162,10 @@ int run_overlap(Arguments& arguments, Messages& messages) {
     const Counts& stored =
         sides.at(i).emplace(Counts::load(arguments.files[i], arguments.run.max_memory));
     if (!stored.is_single())
-      throw UsageError(fmt::format(
-          "{} has several results; `nuniq merge --total --save` makes one of groups or periods",
-          arguments.files[i].string()));
+      throw UsageError(
+          fmt::format("{} has several results, and an overlap needs one; save one column at a "
+                      "time, and drop groups or periods with `nuniq merge --total --save`",
+                      arguments.files[i].string()));
     // An input is counted so that it can be compared with the stored side.
     if (!arguments.sketch && !arguments.compat && !arguments.exact && !arguments.seed)
       options.sketch = stored.spec();

@@ -23,24 +23,31 @@ Counts load_rolled_up(const std::filesystem::path& file, const Arguments& argume
 struct Property {
   std::string name;
   std::string value;
-  bool is_number = true;
+  std::string json = value;
 };
+
+Property text_property(std::string name, std::string_view text) {
+  return {std::move(name), std::string(text), json_string(text)};
+}
 
 std::vector<Property> properties_of(const Counts& counts) {
   const SketchSpec spec = counts.spec();
-  std::vector<Property> properties{{"kind", std::string(name_of(spec.kind)), false}};
+  std::vector<Property> properties{text_property("kind", name_of(spec.kind))};
   if (spec.precision) properties.push_back({"precision", std::to_string(*spec.precision)});
   if (spec.lanes) properties.push_back({"lanes", std::to_string(*spec.lanes)});
   if (spec.rows) properties.push_back({"rows", std::to_string(*spec.rows)});
   if (spec.horizon) properties.push_back({"horizon", std::to_string(*spec.horizon)});
   properties.push_back({"seed", std::to_string(spec.seed)});
   if (counts.key_traits() != KeyTraits::none)
-    properties.push_back({"keys", describe(counts.key_traits()), false});
+    properties.push_back(text_property("keys", describe(counts.key_traits())));
   const Shape& shape = counts.shape();
+  std::vector<std::string> quoted(shape.by.size());
+  std::ranges::transform(shape.by, quoted.begin(), json_string);
   if (!shape.by.empty())
-    properties.push_back({"by", fmt::format("{}", fmt::join(shape.by, ", ")), false});
-  if (!shape.every.empty()) properties.push_back({"every", shape.every, false});
-  if (!shape.time_zone.empty()) properties.push_back({"time_zone", shape.time_zone, false});
+    properties.push_back({"by", fmt::format("{}", fmt::join(shape.by, ", ")),
+                          fmt::format("[{}]", fmt::join(quoted, ","))});
+  if (!shape.every.empty()) properties.push_back(text_property("every", shape.every));
+  if (!shape.time_zone.empty()) properties.push_back(text_property("time_zone", shape.time_zone));
   return properties;
 }
 
@@ -105,8 +112,7 @@ int run_inspect(Arguments& arguments, Messages& messages) {
   if (arguments.style != Style::plain) {
     std::string members;
     for (const Property& each : properties)
-      members += fmt::format("\"{}\":{},", each.name,
-                             each.is_number ? each.value : json_string(each.value));
+      members += fmt::format("\"{}\":{},", each.name, each.json);
     print_counts(counts, arguments, false, messages, members);
     return 0;
   }

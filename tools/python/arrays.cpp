@@ -88,6 +88,10 @@ class NumberArray final : public Array {
  public:
   explicit NumberArray(Numbers numbers) : numbers_(numbers) {}
 
+  bool is_boolean(size_t /*position*/) const override {
+    return numbers_.type == Number::bit || numbers_.type == Number::boolean;
+  }
+
  private:
   bool read_in_place(int64_t position, size_t count, const Emit& emit) const override {
     if (numbers_.stride != 8 || reinterpret_cast<uintptr_t>(numbers_.data) % 8 != 0) return false;
@@ -140,6 +144,8 @@ class DictionaryArray final : public Array {
  public:
   DictionaryArray(Numbers indices, std::unique_ptr<Array> dictionary)
       : indices_(indices), dictionary_(std::move(dictionary)) {}
+
+  bool is_boolean(size_t /*position*/) const override { return dictionary_->is_boolean(0); }
 
  private:
   void gather(Selection& selection, const Emit& emit) const override {

@@ -20,6 +20,7 @@ void visit(nb::handle object, nb::handle plain, const Take& take) {
     if (text == nullptr) throw nb::python_error();
     return take(std::string_view(text, static_cast<size_t>(size)));
   }
+  if (PyBool_Check(raw)) return take(raw == Py_True);
   if (PyLong_Check(raw)) {
     int overflow = 0;
     const int64_t value = PyLong_AsLongLongAndOverflow(raw, &overflow);
@@ -67,7 +68,9 @@ class ObjectValues final : public Values {
       Entry& entry = entries_.emplace_back();
       // A reference of our own, since `plain` may run code that changes the list.
       visit(nb::object(objects[i]), plain, [&]<class T>(const T& value) {
-        if constexpr (std::is_arithmetic_v<T>) {
+        if constexpr (std::is_same_v<T, bool>) {
+          entry = {value ? 1U : 0U, 0, KeyBatch::Layout::signed_words, KeyTraits::number, true};
+        } else if constexpr (std::is_arithmetic_v<T>) {
           entry = {std::bit_cast<uint64_t>(value), 0, KeyBatch(std::span<const T>()).layout(),
                    KeyTraits::number};
         } else {
@@ -84,6 +87,7 @@ class ObjectValues final : public Values {
   }
 
   size_t size() const override { return entries_.size(); }
+  bool is_boolean(size_t position) const override { return entries_[position].is_boolean; }
 
   void read(size_t first, size_t count, const Emit& emit) const override {
     std::vector<uint32_t> rows;
@@ -105,6 +109,7 @@ class ObjectValues final : public Values {
     size_t length = 0;
     KeyBatch::Layout layout = KeyBatch::Layout::views;
     KeyTraits traits = KeyTraits::none;
+    bool is_boolean = false;
   };
 
   void emit_rows(const Entry& sort, size_t first, std::vector<uint32_t>& rows,

@@ -86,15 +86,23 @@ Chain::Chain(std::vector<SharedValues> pieces) : pieces_(std::move(pieces)) {
   for (const SharedValues& piece : pieces_) ends_.push_back(size() + piece->size());
 }
 
+std::pair<const Values*, size_t> Chain::find(size_t position) const {
+  const auto i = static_cast<size_t>(std::ranges::upper_bound(ends_, position) - ends_.begin());
+  return {pieces_[i].get(), position - (ends_[i] - pieces_[i]->size())};
+}
+
+bool Chain::is_boolean(size_t position) const {
+  const auto [piece, place] = find(position);
+  return piece->is_boolean(place);
+}
+
 void Chain::read(size_t first, size_t count,
                  const std::function<void(const KeyBatch&, const uint32_t*, size_t)>& emit) const {
   for (const size_t end = first + count; first < end;) {
-    const auto piece =
-        static_cast<size_t>(std::upper_bound(ends_.begin(), ends_.end(), first) - ends_.begin());
-    const size_t step = std::min({end - first, ends_[piece] - first, Values::kLongestRange});
-    pieces_[piece]->read(
-        first - (ends_[piece] - pieces_[piece]->size()), step,
-        [&](const KeyBatch& keys, const uint32_t* rows) { emit(keys, rows, first); });
+    const auto [piece, place] = find(first);
+    const size_t step = std::min({end - first, piece->size() - place, Values::kLongestRange});
+    piece->read(place, step,
+                [&](const KeyBatch& keys, const uint32_t* rows) { emit(keys, rows, first); });
     first += step;
   }
 }
@@ -104,7 +112,14 @@ AlignedKeys::AlignedKeys(const Chain& column, size_t first, size_t count, bool a
   for_each_present(column, first, count, [&](const KeyBatch& keys, size_t i, size_t row) {
     uint64_t word = 0;
     starts_[row] = static_cast<uint32_t>(text_.size());
-    as_labels ? append_label(keys, i, text_) : void(text_ += keys.bytes(i, word));
+    const std::string_view bytes = keys.bytes(i, word);
+    if (!as_labels) {
+      text_ += bytes;
+    } else if (keys.traits() == KeyTraits::number && word <= 1 && column.is_boolean(first + row)) {
+      text_ += word == 1 ? "true" : "false";
+    } else {
+      append_label(keys, i, text_);
+    }
     if (text_.size() >= KeyBatch::kMissing)
       throw LimitError("a few thousand rows take more than 4 GiB");
     lengths_[row] = static_cast<uint32_t>(text_.size()) - starts_[row];

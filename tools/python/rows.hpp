@@ -16,12 +16,17 @@ class Chain {
 
   size_t size() const { return ends_.empty() ? 0 : ends_.back(); }
 
+  bool is_boolean(size_t position) const;
+
   /// A range of any length. `emit` is also told the position that its `rows` count from.
   void read(
       size_t first, size_t count,
       const std::function<void(const KeyBatch&, const uint32_t* rows, size_t base)>& emit) const;
 
  private:
+  /// The piece that has a position, and the place in it.
+  std::pair<const Values*, size_t> find(size_t position) const;
+
   std::vector<SharedValues> pieces_;
   std::vector<size_t> ends_;
 };

@@ -28,6 +28,9 @@ class Values {
 
   virtual size_t size() const = 0;
 
+  /// As a key it is 0 or 1, but as a group it is spelled as in JSON.
+  virtual bool is_boolean(size_t /*position*/) const { return false; }
+
   /// Gives the keys of a range in any number of batches. Missing values may be left out.
   virtual void read(size_t first, size_t count, const Emit& emit) const = 0;
 };

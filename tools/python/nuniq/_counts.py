@@ -10,12 +10,13 @@ from ._results import Estimate, Result
 from ._sketches import Path, Sketch, spec_of, wrap
 from ._values import pieces
 
-Names = str | Sequence[str]
+Names = str | int | Sequence[str | int]
 Group = str | None | tuple[str | None, ...]
 
 
 def as_list(names: Names | None) -> list[str]:
-    return [names] if isinstance(names, str) else list(names or ())
+    """A number names a field, or a column where there is no header."""
+    return [str(name) for name in ([names] if isinstance(names, str | int) else names or ())]
 
 
 def _time(seconds: int | None) -> datetime | None:
@@ -41,8 +42,8 @@ class Counts:
     stores.
 
     `by` names what makes a group, and `every` is the length of a period, such as "1d". Groups are
-    text: numbers and times become their spelling. Without `sketch`, small groups are counted
-    exactly.
+    text: numbers, booleans and times become their spelling. Without `sketch`, small groups are
+    counted exactly.
     """
 
     _core: CoreCounts
@@ -119,7 +120,7 @@ class Counts:
         threads: int = 0,
     ) -> None:
         """Add rows. `by` is a column of groups, or a mapping from each name to one; `times` are
-        datetimes or epoch seconds.
+        epoch seconds or datetimes. Dates and naive datetimes are in UTC, whatever `time_zone` is.
         """
         if group_names(by) is not None:
             groups = [by[name] for name in self.by]
@@ -165,11 +166,16 @@ class Counts:
         """The sketch of one column, over all its groups and periods."""
         return wrap(self._core.sketch(self._position(column)))
 
-    def roll_up(self, *, by: Names = (), every: str = "") -> "Counts":
-        """The same keys under only these group names and this longer period; with neither, the
-        total.
+    def roll_up(self, *, by: Names | None = None, every: str | None = None) -> "Counts":
+        """The same keys under only the group names in `by`, or under a longer period.
+
+        As in `nuniq merge`, the one that is not given stays as it is; `()` and `""` drop it. With
+        neither, the result is the total.
         """
-        return self._wrap(self._core.roll_up(as_list(by), every))
+        if by is None and every is None:
+            by, every = (), ""
+        names = self.by if by is None else as_list(by)
+        return self._wrap(self._core.roll_up(names, self.every if every is None else every))
 
     def merge(self, other: "Counts") -> None:
         """Join label by label."""

@@ -12,6 +12,7 @@ from ._sketches import Path, Sketch, spec_of, wrap
 
 Paths = Path | Sequence[Path]
 
+_YEAR_1980 = 315_532_800
 _TEXT_OPTIONS = {
     *("field", "all_columns", "tuple", "raw", "format", "delimiter", "encoding", "header"),
     *("quotes", "skip_rows", "skip_bad", "max_record", "trim", "ignore_case", "null", "type"),
@@ -66,6 +67,8 @@ def _with_times(batch: Any, name: str, zone: str) -> tuple[Any, Any]:
         warn(["left out the records with the time missing"])
         batch = batch.filter(_parquet_column(batch, name).is_valid())
     times = _parquet_column(batch, name)
+    if pyarrow.types.is_integer(times.type) and 0 < (times.to_numpy().max(initial=0)) < _YEAR_1980:
+        warn([f"{name} is taken as seconds since 1970; if it has dates, cast it to a date"])
     if zone and pyarrow.types.is_date(times.type):
         times = times.cast(pyarrow.timestamp("s"))
     if zone and pyarrow.types.is_timestamp(times.type) and times.type.tz is None:
@@ -99,7 +102,7 @@ def sketch_file(
     column: Names | None = None,
     *,
     by: Names = (),
-    time: str | None = None,
+    time: str | int | None = None,
     every: str = "",
     time_zone: str = "",
     sketch: Sketch | str | None = None,
@@ -120,6 +123,9 @@ def sketch_file(
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
     if not paths:
         raise UsageError("no file is given")
+    if (time is None) != (not every):
+        raise UsageError("time and every go together: the column of times, and a period's length")
+    time = None if time is None else str(time)
     columns, groups = as_list(column), as_list(by)
     parquet = [_is_parquet(each) for each in paths]
     if any(parquet):

@@ -51,7 +51,7 @@ def plain(value: Any) -> Any:
     numpy = sys.modules.get("numpy")
     if numpy and isinstance(value, numpy.generic):
         if value.dtype.kind in "biuf":
-            return float(value) if value.dtype.kind == "f" else int(value)
+            return {"b": bool, "f": float}.get(value.dtype.kind, int)(value)
         if value.dtype.kind == "M":
             time, ticks = _in_usual_unit(value)
             seconds, rest = divmod(int(time.astype("i8")), ticks)
