@@ -50,11 +50,12 @@ class Bench:
 
     def ratio(self, ours: str, other: str) -> tuple[str, str, str, str]:
         """Two commands' times, the first over the second, and their peak memory."""
-        pair = {"ours": ours, "other": other}
-        command(f"{other} > /dev/null")()  # So that the input is in the page cache.
-        times = self.race(
-            {name: command(line.replace("nuniq ", f"{self.nuniq} ")) for name, line in pair.items()}
-        )
+        pair = {
+            name: command(line.replace("nuniq ", f"{self.nuniq} "))
+            for name, line in (("ours", ours), ("other", other))
+        }
+        pair["ours"]()  # So that the input is in the page cache.
+        times = self.race(pair)
         return (
             str(times["ours"]),
             str(times["other"]),

@@ -55,7 +55,12 @@ bool Pipeline::claim(Chunk& chunk, Deadline deadline, size_t threads) {
   if (claimed_last_ || paused_ || failed_) return false;
   {
     const std::lock_guard queueing(queueing_);
+    spare_hashes_.reserve(kOutcomesPerThread * threads + 1);  // So that `hand_in` cannot throw.
     chunk.outcome = &outcomes_.emplace_back();
+    if (!spare_hashes_.empty()) {
+      chunk.outcome->ordered = std::move(spare_hashes_.back());
+      spare_hashes_.pop_back();
+    }
   }
   chunk.number = claimed_++;
   const size_t capacity = pool_.chunk_bytes();
@@ -156,9 +161,11 @@ void Pipeline::hand_in(Outcome& outcome) {
     Outcome& next = outcomes_.front();
     queueing.unlock();
     commit(next);
-    committed_.pass();
+    for (std::vector<uint64_t>& hashes : next.ordered) hashes.clear();
     queueing.lock();
+    if (!next.ordered.empty()) spare_hashes_.push_back(std::move(next.ordered));
     outcomes_.pop_front();
+    committed_.pass();
   }
   is_committing_ = false;
 }

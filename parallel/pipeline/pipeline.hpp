@@ -63,8 +63,9 @@ class Pipeline {
   bool after_carriage_return_ = false;
   bool stitch_failed_ = false;
 
-  std::mutex queueing_;  // Guards the next two.
+  std::mutex queueing_;  // Guards the next three.
   std::deque<Outcome> outcomes_;
+  std::vector<ChunkHashes> spare_hashes_;
   bool is_committing_ = false;
 
   Turns committed_;
