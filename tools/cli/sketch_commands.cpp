@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include <nuniq/plan.hpp>
 
 #include "tools/cli/commands.hpp"
