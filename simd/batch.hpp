@@ -17,6 +17,12 @@ inline constexpr size_t kSlack = 16;
 /// The length that marks a value as missing.
 inline constexpr uint32_t kMissing = UINT32_MAX;
 
+/// GCC takes a function that only prefetches for one with no effect, and drops the calls to it.
+[[gnu::always_inline]] inline void prefetch(const void* memory) {
+  __builtin_prefetch(memory);
+  asm volatile("");
+}
+
 /// From any address.
 template <class T>
 [[gnu::always_inline]] inline T load(const char* from) {

@@ -29,17 +29,30 @@ struct Views {
   HWY_INLINE const char* operator[](size_t i) const { return views[i].data(); }
 };
 
+HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, uint64_t& out) {
+  out = XXH3_64bits_withSeed(key, length, seed);
+}
+
+HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, WideHash& out) {
+  const XXH128_hash_t hash = XXH3_128bits_withSeed(key, length, seed);
+  out = {hash.low64, hash.high64};
+}
+
+HWY_INLINE uint64_t scalar_hash_word(uint64_t key, uint64_t seed) {
+  keep_scalar(key);
+  return XXH3_64bits_withSeed(&key, sizeof key, seed);
+}
+
 /// Hashes up to `kBlock` keys.
-template <class Keys, Order kOrder>
+template <class Keys, Order kOrder, class Hash = uint64_t>
 class BlockHasher {
  public:
-  BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, uint64_t* out)
-      : keys_(keys), lengths_(lengths), seed_(seed), out_(out) {}
+  BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, Hash* out) : keys_(keys), lengths_(lengths), seed_(seed), out_(out) {}
 
   size_t run() {
     find_extremes();
 #if NUNIQ_AVX512
-    if constexpr (std::is_same_v<Keys, Slices>) {
+    if constexpr (std::is_same_v<Keys, Slices> && std::is_same_v<Hash, uint64_t>) {
       hash_in_vectors<Formula1To3, Formula4To8, Formula9To16, FormulaOfRounds<1>,
                       FormulaOfRounds<2>, FormulaOfRounds<3>, FormulaOfRounds<4>>();
     } else
@@ -104,12 +117,12 @@ class BlockHasher {
     const Keys keys = keys_;
     const uint32_t* lengths = lengths_.data();
     const uint64_t seed = seed_;
-    uint64_t* HWY_RESTRICT out = kOrder == Order::input ? out_ : out_ + hashed_;
+    Hash* HWY_RESTRICT out = kOrder == Order::input ? out_ : out_ + hashed_;
     for (size_t i = 0; i < count; ++i) {
       const uint32_t key = selected_[i];
       const size_t length = lengths[key];
       if (length < kShortest || length > kLongest) __builtin_unreachable();
-      out[kOrder == Order::input ? key : i] = XXH3_64bits_withSeed(keys[key], length, seed);
+      hash_one(keys[key], length, seed, out[kOrder == Order::input ? key : i]);
     }
     hashed_ += count;
   }
@@ -128,7 +141,7 @@ class BlockHasher {
   Keys keys_;
   std::span<const uint32_t> lengths_;
   uint64_t seed_;
-  uint64_t* out_;
+  Hash* out_;
   size_t hashed_ = 0;
   uint32_t shortest_ = 0;
   uint32_t past_longest_ = 0;
@@ -154,11 +167,7 @@ HWY_FLATTEN void hash_words(std::span<const uint64_t> keys, uint64_t seed, uint6
     hn::StoreU(mix.of_words(hn::LoadU(d, &keys[i])), d, out + i);
   }
 #endif
-  for (; i < keys.size(); ++i) {
-    uint64_t key = keys[i];
-    keep_scalar(key);
-    out[i] = XXH3_64bits_withSeed(&key, sizeof key, seed);
-  }
+  for (; i < keys.size(); ++i) out[i] = scalar_hash_word(keys[i], seed);
 }
 
 HWY_FLATTEN size_t hash_words_without(std::span<const uint64_t> keys, uint64_t seed, uint64_t bits,
@@ -176,7 +185,7 @@ HWY_FLATTEN size_t hash_words_without(std::span<const uint64_t> keys, uint64_t s
   }
 #endif
   for (; i < keys.size(); ++i) {
-    const uint64_t hash = XXH3_64bits_withSeed(&keys[i], sizeof keys[i], seed);
+    const uint64_t hash = scalar_hash_word(keys[i], seed);
     out[count] = hash;
     count += (hash & bits) == 0 ? 1 : 0;
   }
@@ -194,8 +203,16 @@ size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uin
   return hashed;
 }
 
+void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
+                      uint64_t seed, WideHash* out) {
+  for (size_t at = 0; at < lengths.size(); at += kBlock) {
+    const auto block = lengths.subspan(at, std::min(kBlock, lengths.size() - at));
+    BlockHasher<Slices, Order::input, WideHash>({text, starts + at}, block, seed, out + at).run();
+  }
+}
+
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out) {
-  uint32_t lengths[kBlock];
+ uint32_t lengths[kBlock];
   for (size_t at = 0; at < keys.size(); at += kBlock) {
     const auto block = keys.subspan(at, std::min(kBlock, keys.size() - at));
     size_t any_length = 0;
@@ -239,8 +256,18 @@ size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uin
   return NUNIQ_DISPATCH(hash_slices)(text, starts, lengths, seed, order, out);
 }
 
+WideHash wide_hash_bytes(std::string_view key, uint64_t seed) {
+  const XXH128_hash_t hash = XXH3_128bits_withSeed(key.data(), key.size(), seed);
+  return {hash.low64, hash.high64};
+}
+
+void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
+                      uint64_t seed, WideHash* out) {
+  NUNIQ_DISPATCH(wide_hash_slices)(text, starts, lengths, seed, out);
+}
+
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out) {
-  NUNIQ_DISPATCH(hash_views)(keys, seed, order, out);
+ NUNIQ_DISPATCH(hash_views)(keys, seed, order, out);
 }
 
 }  // namespace nuniq::simd

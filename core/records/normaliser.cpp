@@ -8,6 +8,7 @@
 #include "core/records/calendar.hpp"
 #include "core/records/number.hpp"
 #include "core/records/options.hpp"
+#include "core/records/same_minute.hpp"
 #include "core/records/time_parser.hpp"
 #include "core/records/unicode.hpp"
 #include "core/text.hpp"
@@ -15,13 +16,7 @@
 namespace nuniq::records {
 namespace {
 
-/// As `==`, with no call for text as long as a time usually is.
-bool same_text(std::string_view a, std::string_view b) {
-  const size_t size = a.size();
-  if (size != b.size() || size < 16 || size > 32) return a == b;
-  return std::memcmp(a.data() + size - 16, b.data() + size - 16, 16) == 0 &&
-         std::memcmp(a.data(), b.data(), 16) == 0;
-}
+int64_t minute_of(int64_t seconds) { return 60 * floor_divide(seconds, 60); }
 
 void trim(Column& column, bool empty_is_missing) {
   for (size_t i = 0; i < column.size; ++i) {
@@ -124,7 +119,7 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
   periods_.resize(times.size);
   const std::span periods(periods_);
   // Records mostly come in order: a time is like the last, or at least in the same period.
-  std::string_view last_text;
+  SameMinute last_time;
   Periods last;
   int64_t period = 0;
   int64_t start = 0;
@@ -139,11 +134,11 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     return period;
   };
   for (size_t i = 0; i < times.size; ++i) {
-    if (!times.is_missing(i) && !last_text.empty() && same_text(times[i], last_text)) {
+    if (!times.is_missing(i) && last_time.matches(times[i])) {
       periods[i] = last;
       continue;
     }
-    last_text = {};
+    last_time = {};
     const std::string_view text = times.is_missing(i) ? std::string_view() : trimmed(times[i]);
     if (text.empty()) {
       dropped_.resize(block_->rows);
@@ -155,7 +150,10 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     if (readings.is_odd_epoch) report_->raise(Doubt::odd_epoch);
     periods[i] = last = {period_of(readings.day_first), period_of(readings.month_first)};
     if (readings.day_first || readings.month_first) {
-      last_text = times[i];
+      // Zones have changed their clocks in the middle of a minute.
+      const bool has_whole_minute = !format && calendar.zone_name().empty() && readings.is_usual && text.size() == times[i].size() &&
+          minute_of(*readings.day_first) >= start && minute_of(*readings.day_first) + 60 <= end;
+      last_time = SameMinute(times[i], has_whole_minute);
     } else {
       reject(i, [&] {
         return concat(quote(text),

@@ -17,6 +17,8 @@ struct TimeReadings {
   /// It is a number that gives an unlikely year as an epoch time, as 2026 and 202603 do, or that
   /// could be an hour, as 2026031412 could.
   bool is_odd_epoch = false;
+  /// It begins as 2026-03-01T12:30:00 does.
+  bool is_usual = false;
 };
 
 /// Reads the forms that docs/groups.md lists. A time without an offset is in the calendar's zone.

@@ -6,6 +6,7 @@
 #include "core/estimate/occupancy.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/store/bytes.hpp"
+#include "core/table/lower_bound.hpp"
 #include "simd/hash.hpp"
 #include "simd/ranks.hpp"
 #include "simd/registers.hpp"
@@ -55,6 +56,10 @@ void RankSketch::absorb_hashes(std::span<const uint64_t> hashes) {
     floor_ = std::min(lowest_settled_rank(), max_rank() - 1);
     updates_since_floor_ = 0;
   }
+}
+
+void RankSketch::foresee(std::span<const uint64_t> hashes) {
+  if (!dense_ && surely_more_than(register_count() / kRegistersPerToken, hashes)) make_dense();
 }
 
 void RankSketch::absorb_updates(std::span<const uint32_t> updates, int precision) {

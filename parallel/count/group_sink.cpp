@@ -13,10 +13,6 @@ using records::Batch;
 using records::Column;
 using records::Periods;
 
-label::Member member_of(const Column& column, size_t i) {
-  return column.is_missing(i) ? label::Member() : column[i];
-}
-
 /// The entries of a column that belong to a row.
 std::pair<size_t, size_t> entries_of(const Column& column, size_t row) {
   if (column.rows.empty()) return {row, row + 1};
@@ -39,16 +35,22 @@ size_t end_of_run(const Batch& batch, size_t row) {
   return end;
 }
 
+/// If the first rows make a run, there are likely to be more, and it pays to look for them.
+bool is_one_unsorted_column(const Batch& batch) {
+  constexpr size_t kLongRun = 8;
+  return batch.groups.size() == 1 && batch.periods.empty() && end_of_run(batch, 0) < kLongRun;
+}
+
 /// Where no column is the elements of an array, value i is that of row i.
 template <class Flush>
 void label_rows(const Batch& batch, LabelRuns& runs, const Flush& flush) {
-  const bool is_plain = batch.groups.size() == 1 && batch.periods.empty();
+  
   for (size_t row = 0, end = 0; row < batch.rows; row = end) {
-    if (is_plain && !runs.is_full()) row = runs.add_plain_rows(batch.groups[0], row);
+    
     if (runs.is_full()) flush();
     end = end_of_run(batch, row);
     runs.begin(row, end - row);
-    for (const Column& group : batch.groups) label::append(member_of(group, row), runs);
+    for (const Column& group : batch.groups) label::append(label::member_of(group, row), runs);
     if (!batch.periods.empty()) label::append(batch.periods[row], runs);
   }
 }
@@ -74,7 +76,7 @@ void label_elements(const Batch& batch, const Column& values, LabelRuns& runs, c
       runs.begin(i, 1);
       for (size_t g = 0; g < chosen.size(); ++g)
         label::append(
-            member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]), runs);
+            label::member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]), runs);
       if (!batch.periods.empty()) label::append(batch.periods[row], runs);
     } while (choose_next(batch.groups, row, chosen));
   }
@@ -166,17 +168,19 @@ class GroupSink final : public CountSink {
     runs.clear();
     const KeyBatch values = column.keys(batch.traits);
     table.hash(values, records::room_for(hashes, values.size()));
-    const auto flush = [&] { table.address(runs, values, hashes.data(), outbox); };
+    const auto flush = [&] { table.address(runs, values, hashes.data(), outbox); runs.clear(); };
     const auto is_array = [](const Column& each) { return !each.rows.empty(); };
     if (is_array(column) || std::ranges::any_of(batch.groups, is_array)) {
       // There may be any number of runs for a value, so they cannot wait.
       size_t flushes = 0;
       label_elements(batch, column, runs, [&] {
         flush();
-        if (++flushes % (kValuesDelivered / LabelRuns::kMost) == 0) table.deliver(outbox);
+        if (++flushes % (kValuesDelivered / kMostRuns) == 0) table.deliver(outbox);
       });
-    } else {
-      label_rows(batch, runs, flush);
+    } else if (is_one_unsorted_column(batch)) {
+      for (size_t row = 0; row < batch.rows; row += kMostRuns)
+        table.address(ColumnRuns(batch.groups[0], row), values, hashes.data(), outbox);
+    } else { label_rows(batch, runs, flush);
     }
     flush();
   }

@@ -64,8 +64,8 @@ void Counts::add(const Rows& rows) {
     for (size_t i = 0; i < values.size(); i += run) {
       runs.begin(i, run);
       append_label(rows, first + i, *state_, runs);
-      if (runs.is_full() || i + run == values.size())
-        table.address(runs, values, hashes.data(), outbox);
+      if (!runs.is_full() && i + run < values.size()) continue;
+table.address(runs, values, hashes.data(), outbox); runs.clear();
     }
     table.deliver(outbox);
   }

@@ -7,6 +7,7 @@
 
 #include "core/estimate/interval.hpp"
 #include "core/sketch/kinds.hpp"
+#include "core/table/lower_bound.hpp"
 #include "simd/probe.hpp"
 
 namespace nuniq {
@@ -81,10 +82,16 @@ void Cell::settle(const CellRules& rules) {
 void Cell::append(std::span<const uint64_t> hashes, const CellRules& rules) {
   if (hashes.empty()) return;
   if (!is_list()) return add_to(*sketch_, hashes, rules);
+  // A first long batch is not sifted, since a second will most often end the list.
+  if (list_.capacity() == 0 && 4 * hashes.size() > rules.list_limit && hashes.size() <= rules.list_limit) list_.reserve(hashes.size());
   if (hashes.size() <= list_.capacity() - list_.size()) {
     list_.insert(list_.end(), hashes.begin(), hashes.end());
     settled_ = false;
     return;
+  }
+  if (rules.keys == nullptr && detail::surely_more_than(rules.list_limit, list_, hashes)) {
+    list_.insert(list_.end(), hashes.begin(), hashes.end());
+    return promote(rules);
   }
   const std::span<const uint64_t> kept = distinct(list_, hashes);
   if (2 * kept.size() > list_.capacity() && kept.size() <= rules.list_limit) {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include <nuniq/any_sketch.hpp>
-#include <nuniq/detail/aligned.hpp>
 
 #include "parallel/shard/shared_keys.hpp"
+#include "simd/batch.hpp"
 
 namespace nuniq {
 
@@ -68,17 +68,17 @@ class Cell {
 
   /// Brings into the cache what an append of so many hashes will need: the list's end or, if they
   /// do not fit, all of it.
-  void touch_for(size_t hashes) const {
+  void prefetch_for(size_t hashes) const {
     constexpr size_t kLine = 8;
     constexpr size_t kMost = 16 * kLine;
     const bool fits = hashes <= list_.capacity() - list_.size();
     const size_t first = fits ? list_.size() : 0;
     const size_t end = std::min(fits ? first + hashes : list_.size(), first + kMost);
-    for (size_t i = first; i < end; i += kLine) detail::touch(list_.data() + i);
-    if (end > first) detail::touch(list_.data() + end - 1);
+    for (size_t i = first; i < end; i += kLine) simd::prefetch(list_.data() + i);
+    if (end > first) simd::prefetch(list_.data() + end - 1);
   }
 
-  void touch_all() const { touch_for(list_.capacity() + 1); }
+  void prefetch_all() const { prefetch_for(list_.capacity() + 1); }
 
   uint64_t records = 0;
   uint64_t missing = 0;

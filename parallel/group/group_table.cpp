@@ -77,29 +77,39 @@ void GroupTable::take(Part& part, Inbox& inbox) const {
   part.inbox_limit = inbox_limit_for(part.cells);
 }
 
-void GroupTable::address(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes,
+template <class Runs>
+void GroupTable::address(const Runs& runs, const KeyBatch& values, const uint64_t* hashes,
                          Outbox& outbox) {
-  const KeyBatch labels = runs.labels();
-  std::array<LabelHash, LabelRuns::kMost> label_hashes;
-  std::array<const LabelTable::Slot*, LabelRuns::kMost> homes;
-  hash_labels(labels, label_hashes.data());
+  constexpr size_t kAhead = 24;
+  const size_t size = runs.size();
+  if (size == 0) return;
+  std::array<LabelHash, kMostRuns> labels;
+  std::array<const LabelTable::Slot*, kMostRuns> homes;
+  runs.hash(labels.data());
   const std::shared_lock reading(rules_mutex_);
-  const auto table_of = [&](size_t i) -> LabelTable& {
-    return part(label_hashes[i].partition()).labels;
+  const bool compares_text = rules_.spec.kind == Kind::exact;
+  const auto ask_for_home = [&](size_t i) {
+    homes[i] = part(partition_of(labels[i])).labels.home_of(labels[i]);
+    __builtin_prefetch(homes[i]);
   };
   at_risk([&] {
-    for (size_t i = 0; i < labels.size(); ++i) homes[i] = table_of(i).home_of(label_hashes[i]);
-    // In a loop of their own, the cache misses overlap.
-    for (size_t i = 0; i < labels.size(); ++i) homes[i]->number.load(std::memory_order_relaxed);
-    uint64_t unused = 0;
-    for (size_t i = 0; i < labels.size(); ++i) {
-      const size_t cell = table_of(i).number_of(label_hashes[i], labels.bytes(i, unused), homes[i]);
-      outbox[label_hashes[i].partition()].post(cell, values, hashes, runs.span(i).first,
-                                               runs.span(i).size);
+    for (size_t i = 0; i < std::min(kAhead, size); ++i) ask_for_home(i);
+    for (size_t i = 0; i < size; ++i) {
+      if (i + kAhead < size) ask_for_home(i + kAhead);
+      const size_t partition = partition_of(labels[i]);
+      size_t cell = LabelTable::number_at(homes[i], labels[i]);
+      if (cell == LabelTable::kEmpty || compares_text) [[unlikely]] {
+        LabelTable& table = part(partition).labels;
+        cell = compares_text ? LabelTable::kEmpty : table.find(labels[i], {});
+        if (cell == LabelTable::kEmpty) cell = table.number_of(labels[i], runs.label(i));
+      }
+      outbox[partition].post(cell, values, hashes, runs.span(i).first, runs.span(i).size);
     }
   });
-  runs.clear();
 }
+
+template void GroupTable::address(const LabelRuns&, const KeyBatch&, const uint64_t*, Outbox&);
+template void GroupTable::address(const ColumnRuns&, const KeyBatch&, const uint64_t*, Outbox&);
 
 // A thread may still be reading one, so this waits until none is in the table.
 void GroupTable::drop_outgrown_indexes() {
@@ -151,9 +161,8 @@ void GroupTable::flush(Workers& workers) {
 }
 
 void GroupTable::change(std::string_view label, const std::function<void(Cell&)>& change) {
-  LabelHash hash{};
-  hash_labels(KeyBatch(std::span(&label, 1)), &hash);
-  Part& own = part(hash.partition());
+  const LabelHash hash = hash_label(label);
+ Part& own = part(partition_of(hash));
   at_risk([&] { own.cells.change(own.labels.number_of(hash, label), change); });
 }
 

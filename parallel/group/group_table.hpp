@@ -35,8 +35,9 @@ class GroupTable {
 
   /// Writes what the cells keep of each value that is not missing.
   void hash(const KeyBatch& values, uint64_t* out);
-  /// Empties `runs` into the outbox.
-  void address(LabelRuns& runs, const KeyBatch& values, const uint64_t* hashes, Outbox& outbox);
+  /// Puts the values in the outbox. `Runs` is `LabelRuns` or `ColumnRuns`.
+  template <class Runs>
+  void address(const Runs& runs, const KeyBatch& values, const uint64_t* hashes, Outbox& outbox);
   /// Empties the outbox into the table. A fuller one takes fewer locks a value.
   void deliver(Outbox& outbox);
 

@@ -15,6 +15,10 @@ namespace nuniq::label {
 
 using Member = std::optional<std::string_view>;
 
+inline Member member_of(const records::Column& column, size_t i) {
+  return column.is_missing(i) ? Member() : column[i];
+}
+
 /// `Text` is a `std::string`, or has its `push_back` and `append`.
 template <class Text>
 inline void append(Member member, Text& label) {

@@ -1,25 +1,31 @@
+// The two forms in which the labels of a batch's values reach a table. In both, neighbours with one
+// label may form a run, which is looked up once.
 #pragma once
 
 #include <algorithm>
 #include <array>
-#include <cstring>
+#include <string>
 #include <utility>
 
 #include <nuniq/detail/aligned.hpp>
-#include <nuniq/key_batch.hpp>
 
 #include "core/records/column.hpp"
+#include "parallel/group/label.hpp"
+#include "parallel/group/label_hash.hpp"
 
 namespace nuniq {
 
-/// The labels of a batch's values. Neighbours with one label form a run, which is looked up once.
+inline constexpr size_t kMostRuns = 512;
+
+/// Positions among a batch's values.
+struct RunSpan {
+  uint32_t first;
+  uint32_t size;
+};
+
+/// Labels of any shape, written out one by one.
 class LabelRuns {
  public:
-  struct Span {
-    uint32_t first;
-    uint32_t size;
-  };
-
   void clear() { used_ = count_ = 0; }
 
   /// Begins a run of `size` values. Its label is what is appended next.
@@ -35,64 +41,66 @@ class LabelRuns {
 
   void push_back(char byte) { append(&byte, 1); }
 
-  /// What `begin` and `label::append` would do for the rows of a single group from `row` on, at
-  /// half the cost. It stops when full, or at a row that is missing, long, or like the next.
-  /// Returns that row.
-  size_t add_plain_rows(const records::Column& group, size_t row) {
-    constexpr size_t kLongest = 126;  // Its length takes one byte.
-    const size_t end = std::min(group.size - 1, row + kMost - count_);
-    if (const size_t most = used_ + kMost * (1 + kLongest); most > text_.size())
-      text_.grow_to(text_.next_size(most));
-    const char* from = group.text;
-    const uint32_t* starts = group.starts.data();
-    const uint32_t* lengths = group.lengths.data();
-    char* text = text_.data();
-    size_t used = used_;
-    size_t count = count_;
-    for (; row < end && lengths[row] <= kLongest; ++row) {
-      const std::string_view value(from + starts[row], lengths[row]);
-      if (value == std::string_view(from + starts[row + 1], lengths[row + 1])) break;
-      starts_[count] = static_cast<uint32_t>(used);
-      spans_[count++] = {static_cast<uint32_t>(row), 1};
-      text[used] = static_cast<char>(value.size() + 1);
-      copy_short(value, text + used + 1);
-      used += 1 + value.size();
-    }
-    used_ = used;
-    count_ = count;
-    return row;
-  }
-
   /// No run may begin until these have been handed to a table.
-  bool is_full() const { return count_ == kMost || used_ > (size_t{1} << 20); }
+  bool is_full() const { return count_ == kMostRuns || used_ > (size_t{1} << 20); }
 
-  KeyBatch labels() {
-    starts_[count_] = static_cast<uint32_t>(used_);
-    for (size_t run = 0, count = count_; run < count; ++run)
-      lengths_[run] = starts_[run + 1] - starts_[run];
-    return {text_.data(), starts_.data(), {lengths_.data(), count_}};
+  size_t size() const { return count_; }
+  RunSpan span(size_t run) const { return spans_[run]; }
+
+  std::string_view label(size_t run) const {
+    return {text_.data() + starts_[run], text_.data() + (run + 1 < count_ ? starts_[run + 1] : used_)};
   }
 
-  Span span(size_t run) const { return spans_[run]; }
-
-  static constexpr size_t kMost = 256;
+  void hash(LabelHash* out) const {
+    std::array<uint32_t, kMostRuns> lengths;
+    for (size_t run = 0; run < count_; ++run)
+      lengths[run] = label(run).empty() ? simd::kMissing : static_cast<uint32_t>(label(run).size() - 1);
+    if (used_ > 0)
+      simd::wide_hash_slices(text_.data() + 1, starts_.data(), {lengths.data(), count_}, label_seed(), out);
+    for (size_t run = 0; run < count_; ++run)
+      out[run] = label(run).empty() ? hash_label({}) : with_first_byte(out[run], label(run)[0]);
+  }
 
  private:
-  /// Up to 128 bytes in overlapping pieces, where a call would branch on the size.
-  static void copy_short(std::string_view text, char* out) {
-    if (text.size() < 16) return void(text.copy(out, text.size()));
-    for (size_t piece = 0; piece < 128; piece += 16) {
-      const size_t at = std::min(piece, text.size() - 16);
-      std::memcpy(out + at, text.data() + at, 16);
-    }
-  }
-
   detail::GrowingBytes text_;
-  std::array<uint32_t, kMost + 1> starts_{};
-  std::array<uint32_t, kMost> lengths_{};
-  std::array<Span, kMost> spans_{};
+  std::array<uint32_t, kMostRuns> starts_{};
+  std::array<RunSpan, kMostRuns> spans_{};
   size_t used_ = 0;
   size_t count_ = 0;
+};
+
+/// Up to `kMostRuns` rows of a single group column, each a run of its own. A label is written out
+/// only if the table asks for it.
+class ColumnRuns {
+ public:
+  ColumnRuns(const records::Column& group, size_t first)
+      : group_(group), first_(first), size_(std::min(kMostRuns, group.size - first)) {}
+
+  size_t size() const { return size_; }
+  RunSpan span(size_t run) const { return {static_cast<uint32_t>(first_ + run), 1}; }
+
+  /// It lasts until the next call.
+  std::string_view label(size_t run) const {
+    label_.clear();
+    label::append(label::member_of(group_, first_ + run), label_);
+    return label_;
+  }
+
+  void hash(LabelHash* out) const {
+    constexpr uint32_t kLongestShort = 126;
+    const std::span lengths(&group_.lengths[first_], size_);
+    simd::wide_hash_slices(group_.text, &group_.starts[first_], lengths, label_seed(), out);
+    for (size_t run = 0; run < lengths.size(); ++run)
+      out[run] = lengths[run] <= kLongestShort
+                     ? with_first_byte(out[run], static_cast<char>(lengths[run] + 1))
+                     : hash_label(label(run));
+  }
+
+ private:
+  const records::Column& group_;
+  size_t first_;
+  size_t size_;
+  mutable std::string label_;
 };
 
 }  // namespace nuniq

@@ -1,26 +1,11 @@
 #include "parallel/group/label_table.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 
-#include <nuniq/detail/flat_set.hpp>
 #include <nuniq/error.hpp>
 
 namespace nuniq {
-
-void hash_labels(const KeyBatch& labels, LabelHash* out) {
-  constexpr size_t kStep = 512;
-  static const std::array kSeeds{detail::fresh_multiplier(), detail::fresh_multiplier()};
-  std::array<uint64_t, kStep> firsts;
-  std::array<uint64_t, kStep> seconds;
-  for (size_t done = 0; done < labels.size(); done += kStep) {
-    const KeyBatch part = labels.part(done, kStep);
-    part.hash_in_place(kSeeds[0], firsts.data());
-    part.hash_in_place(kSeeds[1], seconds.data());
-    for (size_t i = 0; i < part.size(); ++i) out[done + i] = {firsts[i], seconds[i]};
-  }
-}
 
 LabelTable::LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compares_text)
     : compares_text_(compares_text), share_(std::move(budget)) {
@@ -63,11 +48,7 @@ LabelTable::Index& LabelTable::make_index(size_t slots) {
 
 void LabelTable::reindex() {
   Index& index = make_index(std::bit_ceil(2 * labels_.size()));
-  for (uint32_t number = 0; number < labels_.size(); ++number) {
-    LabelHash hash{};
-    hash_labels(KeyBatch(std::span(&labels_[number], 1)), &hash);
-    place(index, hash, number);
-  }
+  for (uint32_t number = 0; number < labels_.size(); ++number) place(index, hash_label(labels_[number]), number);
   index_ = &index;
   is_indexed_ = true;
 }
@@ -86,8 +67,8 @@ void LabelTable::place(Index& index, LabelHash hash, uint32_t number) const {
   size_t at = index.home_of(hash);
   while (index.slots[at].number != kEmpty) at = (at + 1) & index.mask;
   if (compares_text_) index.texts[at] = labels_[number];
-  index.slots[at].first.store(hash.first, std::memory_order_relaxed);
-  index.slots[at].second = static_cast<uint32_t>(hash.second);
+  index.slots[at].first.store(hash.low, std::memory_order_relaxed);
+  index.slots[at].second = static_cast<uint32_t>(hash.high);
   index.slots[at].number.store(number, std::memory_order_release);
 }
 

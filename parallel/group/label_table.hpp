@@ -6,19 +6,11 @@
 #include <vector>
 
 #include <nuniq/detail/aligned.hpp>
-#include <nuniq/detail/key_store.hpp>
+#include <nuniq/detail/memory_budget.hpp>
+
+#include "parallel/group/label_hash.hpp"
 
 namespace nuniq {
-
-/// Two hashes of a label, with seeds that no input can know.
-struct LabelHash {
-  uint64_t first;
-  uint64_t second;
-
-  size_t partition() const { return detail::PartitionedKeys::partition_of(first); }
-};
-
-void hash_labels(const KeyBatch& labels, LabelHash* out);
 
 /// Numbers labels from 0, in the order that they come. Threads take a lock only for a new one.
 ///
@@ -36,29 +28,32 @@ class LabelTable {
     std::atomic<uint32_t> number = kEmpty;
 
     bool has(LabelHash hash) const {
-      return first.load(std::memory_order_relaxed) == hash.first &&
-             second == static_cast<uint32_t>(hash.second);
+      return first.load(std::memory_order_relaxed) == hash.low &&
+             second == static_cast<uint32_t>(hash.high);
     }
   };
 
   LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compares_text);
 
   /// Finds where the search for a label begins. Its cache line should be asked for before
-  /// `number_of`.
+  /// `number_at`.
   const Slot* home_of(LabelHash hash) const {
     const Index& index = *index_.load(std::memory_order_acquire);
     return &index.slots[index.home_of(hash)];
   }
 
-  size_t number_of(LabelHash hash, std::string_view label, const Slot* home) {
-    // Nearly every label is in its home line. Which of the slots is a coin toss, so no branch asks.
+  /// The number of the label with this hash if it is in its home line, as nearly all are, or else
+  /// `kEmpty`. Which of the slots has it is a coin toss, so no branch asks.
+  static uint32_t number_at(const Slot* home, LabelHash hash) {
     size_t at = 0;
     for (size_t i = 1; i < kLineSlots; ++i)
-      at |= home[i].first.load(std::memory_order_relaxed) == hash.first ? i : 0;
+      at |= home[i].first.load(std::memory_order_relaxed) == hash.low ? i : 0;
     const uint32_t number = home[at].number.load(std::memory_order_acquire);
-    return number != kEmpty && home[at].has(hash) && !compares_text_ ? number
-                                                                     : number_of(hash, label);
+    return number != kEmpty && home[at].has(hash) ? number : kEmpty;
   }
+
+  /// `kEmpty` for a new label. Its text is needed only where that is compared.
+  uint32_t find(LabelHash hash, std::string_view label) const;
 
   size_t number_of(LabelHash hash, std::string_view label);
 
@@ -77,14 +72,13 @@ class LabelTable {
   struct Index {
     Index(size_t size, bool with_text) : mask(size - 1), slots(size), texts(with_text ? size : 0) {}
 
-    size_t home_of(LabelHash hash) const { return (hash.first * kLineSlots) & mask; }
+    size_t home_of(LabelHash hash) const { return (hash.low * kLineSlots) & mask; }
 
     size_t mask;
     detail::AlignedVector<Slot> slots;
     std::vector<std::string_view> texts;  // For each slot, if they are compared.
   };
 
-  uint32_t find(LabelHash hash, std::string_view label) const;
   size_t add(LabelHash hash, std::string_view label);
   Index& make_index(size_t slots);
   void grow();

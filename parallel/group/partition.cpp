@@ -6,14 +6,15 @@
 namespace nuniq {
 namespace {
 
-/// Touches a few cells before it visits them, so that their cache misses overlap.
-template <class Touch, class Visit>
-void in_steps(size_t cells, const Touch& touch, const Visit& visit) {
-  constexpr size_t kStep = 16;
-  for (size_t first = 0; first < cells; first += kStep) {
-    const size_t end = std::min(first + kStep, cells);
-    for (size_t i = first; i < end; ++i) touch(i);
-    for (size_t i = first; i < end; ++i) visit(i);
+/// Asks for each cell, and then for its list, some cells before it is visited.
+template <class Prefetch, class Visit>
+void visit_cells(const std::deque<Cell>& cells, size_t count, const Prefetch& prefetch_list,
+                 const Visit& visit) {
+  constexpr size_t kAhead = 8;
+  for (size_t i = 0; i < count; ++i) {
+    if (i + 2 * kAhead < count) __builtin_prefetch(&cells[i + 2 * kAhead]);
+    if (i + kAhead < count) prefetch_list(i + kAhead);
+    visit(i);
   }
 }
 
@@ -65,8 +66,7 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
   const auto hashes_of = [&](size_t i) {
     return std::span(hashes + (i == 0 ? 0 : mail[i - 1].place), hashes + mail[i].place);
   };
-  in_steps(
-      mail.size(), [&](size_t i) { cells_[i].touch_for(hashes_of(i).size()); },
+  visit_cells(cells_, mail.size(), [&](size_t i) { if (!hashes_of(i).empty()) cells_[i].prefetch_for(hashes_of(i).size()); },
       [&](size_t i) {
         const size_t records = hashes_of(i).size() + mail[i].missing;
         if (records == 0) return;
@@ -81,8 +81,7 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
 
 void Partition::settle(const CellRules& rules) {
   if (settled_) return;
-  in_steps(
-      cells_.size(), [&](size_t i) { cells_[i].touch_all(); },
+  visit_cells(cells_, cells_.size(), [&](size_t i) { cells_[i].prefetch_all(); },
       [&](size_t i) { change(i, [&](Cell& cell) { cell.settle(rules); }); });
   settled_ = true;
 }

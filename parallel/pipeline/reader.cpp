@@ -45,7 +45,7 @@ class Reader {
         job_(job),
         workers_(job.run.threads),
         pool_(checked_chunk_bytes(job)),
-        slots_(job.in_order || std::count(paths.begin(), paths.end(), "-") > 1
+        slots_(job.in_order || paths.size() == 1 || std::count(paths.begin(), paths.end(), "-") > 1
                    ? 1
                    : std::min(paths.size(), workers_.count())) {
     check_encoding(job.rules.options.encoding);

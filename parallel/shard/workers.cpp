@@ -51,12 +51,17 @@ struct Workers::Arena {
 };
 
 Workers::Workers(size_t threads)
-    : count_(threads == 0 || threads_lost_in_fork ? default_threads() : threads) {
+    : count_(threads_lost_in_fork ? 1 : threads) {
   if (threads > kMaxThreads)
     throw UsageError(concat("the threads (-j) must be from 1 to ", kMaxThreads, ", not ", threads));
 }
 
 Workers::~Workers() = default;
+
+size_t Workers::count() const {
+  if (count_ == 0) count_ = default_threads();
+  return count_;
+}
 
 void Workers::run(const std::function<void()>& job) {
   if (!arena_) {
@@ -66,7 +71,7 @@ void Workers::run(const std::function<void()>& job) {
       // Of several such limits the lowest holds, so that this cannot override one of the host's.
       if (count_ > allowed_parallelism())
         arena_->more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, count_);
-      arena_->own.emplace(static_cast<int>(std::min(count_, allowed_parallelism())));
+      arena_->own.emplace(static_cast<int>(std::min(count(), allowed_parallelism())));
     }
   }
   // While this thread waits, it must not take up tasks of the host's, which may need locks it
@@ -80,7 +85,7 @@ void Workers::run(const std::function<void()>& job) {
 }
 
 void Workers::for_each(size_t size, const std::function<void(size_t)>& job) {
-  if (count_ == 1 || size <= 1) {
+  if (size <= 1 || count() == 1) {
     for (size_t i = 0; i < size; ++i) job(i);
     return;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -15,7 +16,8 @@ class Workers {
   Workers& operator=(const Workers&) = delete;
   ~Workers();
 
-  size_t count() const { return count_; }
+  /// The first call may ask the system, which takes longer than counting a small file.
+  size_t count() const;
 
   /// Calls `job` for 0 to `size` - 1, side by side.
   void for_each(size_t size, const std::function<void(size_t)>& job);
@@ -26,7 +28,7 @@ class Workers {
   /// Runs `job` where oneTBB's algorithms use these threads.
   void run(const std::function<void()>& job);
 
-  size_t count_;
+  mutable std::atomic<size_t> count_;  // 0 until the default is needed.
   std::unique_ptr<Arena> arena_;
 };
 

@@ -67,6 +67,8 @@ class KeyConsumer {
   /// Takes at most `kBlock` keys. Unless overridden, it hashes them for `absorb_hashes`.
   virtual void absorb_keys(const KeyBatch& keys);
   virtual void absorb_hashes(std::span<const uint64_t> hashes) = 0;
+  /// Is shown a longer batch whole, before its blocks are absorbed.
+  virtual void foresee(std::span<const uint64_t> /*hashes*/) {}
 
   void set_key_traits(KeyTraits traits) { traits_ = traits; }
 

@@ -10,11 +10,6 @@ namespace nuniq::detail {
 void* allocate_aligned(size_t bytes);
 void free_aligned(void* memory, size_t bytes) noexcept;
 
-/// Brings memory into the cache. Unlike a prefetch, it is never dropped when many are under way.
-inline void touch(const void* memory) {
-  static_cast<void>(*static_cast<const volatile char*>(memory));
-}
-
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
