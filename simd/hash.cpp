@@ -47,7 +47,8 @@ HWY_INLINE uint64_t scalar_hash_word(uint64_t key, uint64_t seed) {
 template <class Keys, Order kOrder, class Hash = uint64_t>
 class BlockHasher {
  public:
-  BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, Hash* out) : keys_(keys), lengths_(lengths), seed_(seed), out_(out) {}
+  BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, Hash* out)
+      : keys_(keys), lengths_(lengths), seed_(seed), out_(out) {}
 
   size_t run() {
     find_extremes();
@@ -212,7 +213,7 @@ void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const 
 }
 
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out) {
- uint32_t lengths[kBlock];
+  uint32_t lengths[kBlock];
   for (size_t at = 0; at < keys.size(); at += kBlock) {
     const auto block = keys.subspan(at, std::min(kBlock, keys.size() - at));
     size_t any_length = 0;
@@ -267,7 +268,7 @@ void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const 
 }
 
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out) {
- NUNIQ_DISPATCH(hash_views)(keys, seed, order, out);
+  NUNIQ_DISPATCH(hash_views)(keys, seed, order, out);
 }
 
 }  // namespace nuniq::simd

@@ -151,8 +151,10 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     periods[i] = last = {period_of(readings.day_first), period_of(readings.month_first)};
     if (readings.day_first || readings.month_first) {
       // Zones have changed their clocks in the middle of a minute.
-      const bool has_whole_minute = !format && calendar.zone_name().empty() && readings.is_usual && text.size() == times[i].size() &&
-          minute_of(*readings.day_first) >= start && minute_of(*readings.day_first) + 60 <= end;
+      const bool has_whole_minute = !format && calendar.zone_name().empty() && readings.is_usual &&
+                                    text.size() == times[i].size() &&
+                                    minute_of(*readings.day_first) >= start &&
+                                    minute_of(*readings.day_first) + 60 <= end;
       last_time = SameMinute(times[i], has_whole_minute);
     } else {
       reject(i, [&] {

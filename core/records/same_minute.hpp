@@ -37,8 +37,9 @@ class SameMinute {
     if (text.size() != text_.size() || !is_short()) return !text.empty() && text == text_;
     using Half = uint8_t __attribute__((vector_size(kHalf)));
     const auto half = [](const void* at) { return simd::load<Half>(static_cast<const char*>(at)); };
-    const auto wrong = (half(text.data()) != half(text_.data())) |
-                       (half(text.data() + text.size() - kHalf) - half(least_.data()) > half(range_.data()));
+    const auto wrong =
+        (half(text.data()) != half(text_.data())) |
+        (half(text.data() + text.size() - kHalf) - half(least_.data()) > half(range_.data()));
     const auto words = std::bit_cast<std::array<uint64_t, 2>>(wrong);
     return (words[0] | words[1]) == 0;
   }

@@ -247,7 +247,8 @@ size_t end_of_next_field(std::string_view rest, size_t at) {
 }  // namespace
 
 TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
-  if (const std::optional<int64_t> usual = read_usual(text, calendar)) return {.day_first = usual, .month_first = usual, .is_usual = true};
+  if (const std::optional<int64_t> usual = read_usual(text, calendar))
+    return {.day_first = usual, .month_first = usual, .is_usual = true};
   if (text.starts_with('[')) text.remove_prefix(1);
   if (text.ends_with(']')) text.remove_suffix(1);
   const std::optional<int64_t> epoch = read_epoch(text);

@@ -12,7 +12,8 @@ namespace nuniq::detail {
 inline bool surely_more_than(size_t count, std::span<const uint64_t> hashes,
                              std::span<const uint64_t> more_hashes = {}) {
   const auto bits = static_cast<int>(std::bit_width(4 * count + 63));
-  if (hashes.size() + more_hashes.size() <= count + count / 16 || count >= size_t{1} << 22) return false;
+  if (hashes.size() + more_hashes.size() <= count + count / 16 || count >= size_t{1} << 22)
+    return false;
   std::vector<uint64_t> seen((size_t{1} << bits) / 64);
   size_t found = 0;
   for (const std::span<const uint64_t> list : {hashes, more_hashes}) {

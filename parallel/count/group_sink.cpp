@@ -44,9 +44,7 @@ bool is_one_unsorted_column(const Batch& batch) {
 /// Where no column is the elements of an array, value i is that of row i.
 template <class Flush>
 void label_rows(const Batch& batch, LabelRuns& runs, const Flush& flush) {
-  
   for (size_t row = 0, end = 0; row < batch.rows; row = end) {
-    
     if (runs.is_full()) flush();
     end = end_of_run(batch, row);
     runs.begin(row, end - row);
@@ -76,7 +74,8 @@ void label_elements(const Batch& batch, const Column& values, LabelRuns& runs, c
       runs.begin(i, 1);
       for (size_t g = 0; g < chosen.size(); ++g)
         label::append(
-            label::member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]), runs);
+            label::member_of(batch.groups[g], entries_of(batch.groups[g], row).first + chosen[g]),
+            runs);
       if (!batch.periods.empty()) label::append(batch.periods[row], runs);
     } while (choose_next(batch.groups, row, chosen));
   }
@@ -168,7 +167,10 @@ class GroupSink final : public CountSink {
     runs.clear();
     const KeyBatch values = column.keys(batch.traits);
     table.hash(values, records::room_for(hashes, values.size()));
-    const auto flush = [&] { table.address(runs, values, hashes.data(), outbox); runs.clear(); };
+    const auto flush = [&] {
+      table.address(runs, values, hashes.data(), outbox);
+      runs.clear();
+    };
     const auto is_array = [](const Column& each) { return !each.rows.empty(); };
     if (is_array(column) || std::ranges::any_of(batch.groups, is_array)) {
       // There may be any number of runs for a value, so they cannot wait.
@@ -180,7 +182,8 @@ class GroupSink final : public CountSink {
     } else if (is_one_unsorted_column(batch)) {
       for (size_t row = 0; row < batch.rows; row += kMostRuns)
         table.address(ColumnRuns(batch.groups[0], row), values, hashes.data(), outbox);
-    } else { label_rows(batch, runs, flush);
+    } else {
+      label_rows(batch, runs, flush);
     }
     flush();
   }

@@ -65,7 +65,8 @@ void Counts::add(const Rows& rows) {
       runs.begin(i, run);
       append_label(rows, first + i, *state_, runs);
       if (!runs.is_full() && i + run < values.size()) continue;
-table.address(runs, values, hashes.data(), outbox); runs.clear();
+      table.address(runs, values, hashes.data(), outbox);
+      runs.clear();
     }
     table.deliver(outbox);
   }

@@ -83,7 +83,9 @@ void Cell::append(std::span<const uint64_t> hashes, const CellRules& rules) {
   if (hashes.empty()) return;
   if (!is_list()) return add_to(*sketch_, hashes, rules);
   // A first long batch is not sifted, since a second will most often end the list.
-  if (list_.capacity() == 0 && 4 * hashes.size() > rules.list_limit && hashes.size() <= rules.list_limit) list_.reserve(hashes.size());
+  if (list_.capacity() == 0 && 4 * hashes.size() > rules.list_limit &&
+      hashes.size() <= rules.list_limit)
+    list_.reserve(hashes.size());
   if (hashes.size() <= list_.capacity() - list_.size()) {
     list_.insert(list_.end(), hashes.begin(), hashes.end());
     settled_ = false;

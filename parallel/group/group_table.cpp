@@ -162,7 +162,7 @@ void GroupTable::flush(Workers& workers) {
 
 void GroupTable::change(std::string_view label, const std::function<void(Cell&)>& change) {
   const LabelHash hash = hash_label(label);
- Part& own = part(partition_of(hash));
+  Part& own = part(partition_of(hash));
   at_risk([&] { own.cells.change(own.labels.number_of(hash, label), change); });
 }
 

@@ -48,15 +48,18 @@ class LabelRuns {
   RunSpan span(size_t run) const { return spans_[run]; }
 
   std::string_view label(size_t run) const {
-    return {text_.data() + starts_[run], text_.data() + (run + 1 < count_ ? starts_[run + 1] : used_)};
+    return {text_.data() + starts_[run],
+            text_.data() + (run + 1 < count_ ? starts_[run + 1] : used_)};
   }
 
   void hash(LabelHash* out) const {
     std::array<uint32_t, kMostRuns> lengths;
     for (size_t run = 0; run < count_; ++run)
-      lengths[run] = label(run).empty() ? simd::kMissing : static_cast<uint32_t>(label(run).size() - 1);
+      lengths[run] =
+          label(run).empty() ? simd::kMissing : static_cast<uint32_t>(label(run).size() - 1);
     if (used_ > 0)
-      simd::wide_hash_slices(text_.data() + 1, starts_.data(), {lengths.data(), count_}, label_seed(), out);
+      simd::wide_hash_slices(text_.data() + 1, starts_.data(), {lengths.data(), count_},
+                             label_seed(), out);
     for (size_t run = 0; run < count_; ++run)
       out[run] = label(run).empty() ? hash_label({}) : with_first_byte(out[run], label(run)[0]);
   }

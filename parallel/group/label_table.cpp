@@ -48,7 +48,8 @@ LabelTable::Index& LabelTable::make_index(size_t slots) {
 
 void LabelTable::reindex() {
   Index& index = make_index(std::bit_ceil(2 * labels_.size()));
-  for (uint32_t number = 0; number < labels_.size(); ++number) place(index, hash_label(labels_[number]), number);
+  for (uint32_t number = 0; number < labels_.size(); ++number)
+    place(index, hash_label(labels_[number]), number);
   index_ = &index;
   is_indexed_ = true;
 }

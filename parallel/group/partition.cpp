@@ -66,7 +66,11 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
   const auto hashes_of = [&](size_t i) {
     return std::span(hashes + (i == 0 ? 0 : mail[i - 1].place), hashes + mail[i].place);
   };
-  visit_cells(cells_, mail.size(), [&](size_t i) { if (!hashes_of(i).empty()) cells_[i].prefetch_for(hashes_of(i).size()); },
+  visit_cells(
+      cells_, mail.size(),
+      [&](size_t i) {
+        if (!hashes_of(i).empty()) cells_[i].prefetch_for(hashes_of(i).size());
+      },
       [&](size_t i) {
         const size_t records = hashes_of(i).size() + mail[i].missing;
         if (records == 0) return;
@@ -81,7 +85,8 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
 
 void Partition::settle(const CellRules& rules) {
   if (settled_) return;
-  visit_cells(cells_, cells_.size(), [&](size_t i) { cells_[i].prefetch_all(); },
+  visit_cells(
+      cells_, cells_.size(), [&](size_t i) { cells_[i].prefetch_all(); },
       [&](size_t i) { change(i, [&](Cell& cell) { cell.settle(rules); }); });
   settled_ = true;
 }

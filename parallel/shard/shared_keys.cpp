@@ -9,7 +9,7 @@ void SharedKeys::add(const KeyBatch& keys, uint64_t* ids) {
   for (size_t first = 0; first < keys.size(); first += kLargestStep) {
     sorted.assign(keys.part(first, kLargestStep), KeyStore::seed());
     const uint64_t partitions = sorted.partitions();
- if (partitions != 0) traits_ |= static_cast<uint8_t>(keys.traits());
+    if (partitions != 0) traits_ |= static_cast<uint8_t>(keys.traits());
     locks_.for_each(partitions, [&](size_t partition, const auto& /*lock*/) {
       const auto positions = sorted.positions(partition);
       entries.resize(std::max(entries.size(), positions.size()));

@@ -50,8 +50,7 @@ struct Workers::Arena {
   std::optional<tbb::task_arena> own;
 };
 
-Workers::Workers(size_t threads)
-    : count_(threads_lost_in_fork ? 1 : threads) {
+Workers::Workers(size_t threads) : count_(threads_lost_in_fork ? 1 : threads) {
   if (threads > kMaxThreads)
     throw UsageError(concat("the threads (-j) must be from 1 to ", kMaxThreads, ", not ", threads));
 }
