@@ -29,15 +29,6 @@ struct Views {
   HWY_INLINE const char* operator[](size_t i) const { return views[i].data(); }
 };
 
-HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, uint64_t& out) {
-  out = XXH3_64bits_withSeed(key, length, seed);
-}
-
-HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, WideHash& out) {
-  const XXH128_hash_t hash = XXH3_128bits_withSeed(key, length, seed);
-  out = {hash.low64, hash.high64};
-}
-
 HWY_INLINE uint64_t scalar_hash_word(uint64_t key, uint64_t seed) {
   keep_scalar(key);
   return XXH3_64bits_withSeed(&key, sizeof key, seed);
@@ -56,6 +47,12 @@ class BlockHasher {
     if constexpr (std::is_same_v<Keys, Slices> && std::is_same_v<Hash, uint64_t>) {
       hash_in_vectors<Formula1To3, Formula4To8, Formula9To16, FormulaOfRounds<1>,
                       FormulaOfRounds<2>, FormulaOfRounds<3>, FormulaOfRounds<4>>();
+    } else if constexpr (std::is_same_v<Keys, Slices>) {
+      hash_in_vectors<WideFormulaOfRounds<1>, WideFormulaOfRounds<2>, WideFormulaOfRounds<3>,
+                      WideFormulaOfRounds<4>>();
+      hash_each<9, 16>();
+      hash_each<4, 8>();
+      hash_each<1, 3>();
     } else
 #endif
     {
@@ -131,8 +128,8 @@ class BlockHasher {
 #if NUNIQ_AVX512
   template <class... Formulas>
   HWY_INLINE void hash_in_vectors() {
-    if (!has_any(1, VectorHasher<kOrder>::kLongest)) return;
-    VectorHasher<kOrder> hasher(keys_.text, keys_.starts, lengths_, seed_, out_);
+    if (!has_any(std::min({Formulas::kShortest...}), std::max({Formulas::kLongest...}))) return;
+    VectorHasher<kOrder, Hash> hasher(keys_.text, keys_.starts, lengths_, seed_, out_);
     ((has_any(Formulas::kShortest, Formulas::kLongest) ? hasher.template hash<Formulas>() : void()),
      ...);
     hashed_ = hasher.hashed();

@@ -19,17 +19,32 @@ namespace nuniq::simd::HWY_NAMESPACE {
 /// The most keys that are sorted by length at a time.
 constexpr size_t kBlock = 512;
 
+HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, uint64_t& out) {
+  out = XXH3_64bits_withSeed(key, length, seed);
+}
+
+HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, WideHash& out) {
+  const XXH128_hash_t hash = XXH3_128bits_withSeed(key, length, seed);
+  out = {hash.low64, hash.high64};
+}
+
 #if NUNIQ_AVX512
+
+HWY_INLINE void store_hashes(Word hashes, uint64_t* out) { hn::StoreU(hashes, Words(), out); }
+
+HWY_INLINE void store_hashes(WordPair hashes, WideHash* out) {
+  hn::StoreInterleaved2(hashes.first, hashes.second, Words(), reinterpret_cast<uint64_t*>(out));
+}
 
 /// A key's tail is the 16 bytes that end with it. Each key becomes one 32-bit entry, the offset of
 /// its tail above a byte of length, so that picking out a length class takes one compress.
-template <Order kOrder>
+template <Order kOrder, class Hash>
 class VectorHasher {
  public:
   static constexpr uint32_t kLongest = 128;
 
   HWY_INLINE VectorHasher(const char* text, const uint32_t* starts,
-                          std::span<const uint32_t> lengths, uint64_t seed, uint64_t* out)
+                          std::span<const uint32_t> lengths, uint64_t seed, Hash* out)
       : text_(text),
         base_(std::clamp(starts[0], kReach / 2, 0 - 2 * kReach) - kReach / 2),
         size_(lengths.size()),
@@ -52,22 +67,25 @@ class VectorHasher {
     hn::StoreU(hn::Set(Offsets(), selected_[0]), Offsets(), selected_ + count);
     const Formula formula(seed_);
     const char* text = text_ + base_;
-    const Words d;
-    alignas(64) uint64_t unplaced[kOrder == Order::input ? kBlock : 1];
-    uint64_t* HWY_RESTRICT out = kOrder == Order::input ? unplaced : out_ + hashed_;
+    alignas(64) Hash unplaced[kOrder == Order::input ? kBlock : 1];
+    Hash* HWY_RESTRICT out = kOrder == Order::input ? unplaced : out_ + hashed_;
     // A formula is one long chain. Ending one vector while the next begins keeps the CPU busy.
-    Word begun = formula.begin({text, selected_});
+    auto begun = formula.begin({text, selected_});
     size_t i = 0;
     for (; i + 8 < count; i += 8) {
       // For keys that lie end to end in memory, and not in the cache.
       prefetch_ahead(text + (selected_[i] >> 8));
       prefetch_ahead(text + (selected_[i + 4] >> 8));
-      const Word hashes = Formula::end(begun);
+      const auto hashes = Formula::end(begun);
       begun = formula.begin({text, selected_ + i + 8});
-      hn::StoreU(hashes, d, out + i);
+      store_hashes(hashes, out + i);
     }
-    hn::BlendedStore(Formula::end(begun), hn::FirstN(d, count - i), d, out + i);
-    for (i = 0; kOrder == Order::input && i < count; ++i) out_[places_[i]] = out[i];
+    if constexpr (kOrder == Order::input) {
+      store_hashes(Formula::end(begun), out + i);
+      for (i = 0; i < count; ++i) out_[places_[i]] = out[i];
+    } else {
+      hn::BlendedStore(Formula::end(begun), hn::FirstN(Words(), count - i), Words(), out + i);
+    }
     hashed_ += count;
   }
 
@@ -92,8 +110,8 @@ class VectorHasher {
     for (; bits != 0; bits &= bits - 1, ++hashed_) {
       const auto lane = static_cast<size_t>(std::countr_zero(bits));
       const uint32_t length = std::exchange(entries_[first + lane], 0) & 255;
-      out_[kOrder == Order::input ? first + lane : hashed_] =
-          hash_bytes({text_ + hn::ExtractLane(start, lane), length}, seed_);
+      hash_one(text_ + hn::ExtractLane(start, lane), length, seed_,
+               out_[kOrder == Order::input ? first + lane : hashed_]);
     }
   }
 
@@ -119,7 +137,7 @@ class VectorHasher {
   uint32_t base_;  // What the entries' offsets count from.
   size_t size_;
   uint64_t seed_;
-  uint64_t* out_;
+  Hash* out_;
   size_t hashed_ = 0;
 };
 

@@ -57,6 +57,11 @@ class Mix4To8 {
 #endif
 #if NUNIQ_AVX512
 
+constexpr uint64_t kPrime1 = 0x9E3779B185EBCA87ULL;
+constexpr uint64_t kPrime2 = 0xC2B2AE3D27D4EB4FULL;
+constexpr uint64_t kPrime3 = 0x165667B19E3779F9ULL;
+constexpr uint64_t kPrime4 = 0x85EBCA77C2B2AE63ULL;
+
 HWY_INLINE Word low_halves_product(Word a, Word b) {
   const hn::Repartition<uint32_t, Words> halves;
   return hn::MulEven(hn::BitCast(halves, a), hn::BitCast(halves, b));
@@ -149,8 +154,8 @@ struct Formula1To3 {
   }
 
   static HWY_INLINE Word end(Word x) {
-    x = hn::Mul(hn::Xor(x, hn::ShiftRight<33>(x)), all(0xC2B2AE3D27D4EB4FULL));
-    x = hn::Mul(hn::Xor(x, hn::ShiftRight<29>(x)), all(0x165667B19E3779F9ULL));
+    x = hn::Mul(hn::Xor(x, hn::ShiftRight<33>(x)), all(kPrime2));
+    x = hn::Mul(hn::Xor(x, hn::ShiftRight<29>(x)), all(kPrime3));
     return hn::Xor(x, hn::ShiftRight<32>(x));
   }
 };
@@ -213,13 +218,42 @@ struct FormulaOfRounds : Avalanche {
   }
 
   HWY_INLINE Word begin(EightKeys keys) const {
-    Word sum = hn::Mul(keys.lengths(), all(0x9E3779B185EBCA87ULL));
+    Word sum = hn::Mul(keys.lengths(), all(kPrime1));
     HWY_UNROLL(4)
     for (size_t round = 0; round < kRounds; ++round) {
       sum = hn::Add(sum, mix(keys.bytes<true>(16 * round), 4 * round));
       sum = hn::Add(sum, mix(keys.bytes<false>(16 * round), 4 * round + 2));
     }
     return sum;
+  }
+};
+
+/// The same rounds in XXH3-128, which gives the low word and the high.
+template <size_t kRounds>
+struct WideFormulaOfRounds : FormulaOfRounds<kRounds> {
+  uint64_t seed;
+
+  explicit WideFormulaOfRounds(uint64_t given) : FormulaOfRounds<kRounds>(given), seed(given) {}
+
+  HWY_INLINE WordPair begin(EightKeys keys) const {
+    const Word length = keys.lengths();
+    Word low = hn::Mul(length, all(kPrime1));
+    Word high = all(0);
+    HWY_UNROLL(4)
+    for (size_t done = 0; done < kRounds; ++done) {
+      const size_t round = kRounds - 1 - done;
+      const WordPair front = keys.bytes<true>(16 * round);
+      const WordPair back = keys.bytes<false>(16 * round);
+      low = hn::Xor(hn::Add(low, this->mix(front, 4 * round)), hn::Add(back.first, back.second));
+      high = hn::Xor(hn::Add(high, this->mix(back, 4 * round + 2)),
+                     hn::Add(front.first, front.second));
+    }
+    const Word both = hn::Add(hn::Mul(low, all(kPrime1)), hn::Mul(high, all(kPrime4)));
+    return {hn::Add(low, high), hn::Add(both, hn::Mul(hn::Sub(length, all(seed)), all(kPrime2)))};
+  }
+
+  static HWY_INLINE WordPair end(WordPair x) {
+    return {Avalanche::end(x.first), hn::Sub(all(0), Avalanche::end(x.second))};
   }
 };
 

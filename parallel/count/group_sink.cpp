@@ -86,13 +86,12 @@ void label_elements(const Batch& batch, const Column& values, LabelRuns& runs, c
 class GroupSink final : public CountSink {
  public:
   GroupSink(detail::CountsState& state, size_t threads)
-      : state_(state),
-        threads_(threads),
-        outboxes_([&state] { return std::make_unique<Outboxes>(state.tables.size()); }) {}
+      : state_(state), threads_(threads), outboxes_(Outboxes{{}, 0}) {}
 
   void consume(const Batch& batch, ChunkHashes& /*ordered*/) override {
     note_date_order(batch.periods);
-    auto& own = static_cast<Outboxes&>(outboxes_.local());
+    Outboxes& own = outboxes_.local().value;
+    own.by_column.resize(state_.tables.size());
     for (size_t i = 0; i < batch.values.size(); ++i) {
       address(batch, batch.values[i], *state_.tables[i], own.by_column[i]);
       own.values += batch.values[i].size;
@@ -111,7 +110,7 @@ class GroupSink final : public CountSink {
   }
 
   std::unique_ptr<detail::CountsState> settle() override {
-    outboxes_.for_each([&](detail::ShardBase& own) { deliver(static_cast<Outboxes&>(own)); });
+    outboxes_.for_each([&](Outboxes& own) { deliver(own); });
     Workers workers(threads_);
     for (const auto& table : state_.tables) table->flush(workers);
     if (!readings_differ_) return nullptr;
@@ -131,9 +130,7 @@ class GroupSink final : public CountSink {
   }
 
  private:
-  struct Outboxes final : detail::ShardBase {
-    explicit Outboxes(size_t columns) : by_column(columns) {}
-
+  struct Outboxes {
     std::vector<GroupTable::Outbox> by_column;
     size_t values = 0;
   };
@@ -190,7 +187,7 @@ class GroupSink final : public CountSink {
 
   detail::CountsState& state_;
   size_t threads_;
-  detail::ShardTable outboxes_;
+  detail::Shards<Outboxes> outboxes_;
   std::atomic<bool> readings_differ_{false};
   std::atomic<bool> day_first_seen_{false};
   std::atomic<bool> month_first_seen_{false};

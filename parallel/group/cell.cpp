@@ -33,9 +33,11 @@ std::span<const uint64_t> distinct(std::span<const uint64_t> a, std::span<const 
   for (const std::span<const uint64_t> list : {a, b}) {
     for (const uint64_t hash : list) {
       size_t at = simd::home_bucket(hash, multiplier, bits);
-      while (std::min(slots[at], slots[at] ^ hash) != 0) at = (at + 1) & (slots.size() - 1);
-      kept[count] = hash;
-      count += std::exchange(slots[at], hash) != hash ? 1 : 0;
+      uint64_t found = slots[at];
+      for (; std::min(found, found ^ hash) != 0; found = slots[at])
+        at = (at + 1) & (slots.size() - 1);
+      slots[at] = kept[count] = hash;
+      count += found != hash ? 1 : 0;
       has_zero |= hash == 0;
     }
   }
@@ -100,8 +102,8 @@ void Cell::append(std::span<const uint64_t> hashes, const CellRules& rules) {
     // Small lists grow faster, to be copied less often; none grows far past the limit.
     const size_t room = kept.size() * (kept.size() > 2 && kept.size() < 32 ? 2 : 1);
     std::vector<uint64_t> larger;
-    larger.reserve(
-        std::max<size_t>(3, std::min(kept.size() + room, rules.list_limit + rules.list_limit / 4)));
+    larger.reserve(std::max(kShortestList,
+                            std::min(kept.size() + room, rules.list_limit + rules.list_limit / 4)));
     list_.swap(larger);
   }
   list_.assign(kept.begin(), kept.end());

@@ -30,6 +30,8 @@ struct CellRules {
 /// The keys under one label: a list of their hashes while they are few, and then a sketch.
 class Cell {
  public:
+  static constexpr size_t kShortestList = 3;  // It fills the smallest block that malloc gives.
+
   Cell() = default;
   /// With `has_own_budget`, the sketch's memory is accounted for already.
   explicit Cell(std::shared_ptr<Sketch> sketch, bool has_own_budget = false)

@@ -8,13 +8,18 @@ namespace nuniq {
 
 namespace {
 
-// An inbox takes up to half the memory of its partition's cells, within these bounds; but it always
-// has room for about a record a cell, since taking it visits them all.
 constexpr size_t kSmallestInbox = size_t{8} << 10;
-constexpr size_t kLargestInbox = size_t{224} << 10;
 
-size_t inbox_limit_for(const Partition& cells) {
-  return std::max(std::min(cells.memory_bytes() / 2, kLargestInbox), 16 * cells.size());
+/// Up to half the memory of the partition's cells, but room for about a record a cell, since taking
+/// it visits them all. While the lists grow fast it takes more, memory that they would soon need
+/// anyway; they are then copied less often.
+size_t inbox_limit_for(const Partition& cells, size_t budget) {
+  constexpr size_t kLargestUsual = size_t{224} << 10;
+  constexpr size_t kLargest = size_t{1408} << 10;  // Its hashes are sorted within a core's cache.
+  const size_t usual =
+      std::max(std::min(cells.memory_bytes() / 2, kLargestUsual), 16 * cells.size());
+  const size_t affordable = budget / (16 * PartitionLocks::kPartitions);
+  return std::max(usual, std::min({16 * cells.last_growth(), kLargest, affordable}));
 }
 
 }  // namespace
@@ -71,33 +76,33 @@ void GroupTable::at_risk(const Step& step) const {
   }
 }
 
-void GroupTable::take(Part& part, Inbox& inbox) const {
+void GroupTable::take(Part& part, Inbox inbox) const {
   const std::lock_guard lock(part.taking);
-  at_risk([&] { part.cells.take(inbox, rules_); });
-  part.inbox_limit = inbox_limit_for(part.cells);
+  at_risk([&] { part.cells.take(std::move(inbox), rules_); });
+  part.inbox_limit = inbox_limit_for(part.cells, budget_->limit());
 }
 
 template <class Runs>
 void GroupTable::address(const Runs& runs, const KeyBatch& values, const uint64_t* hashes,
                          Outbox& outbox) {
-  constexpr size_t kAhead = 24;
   const size_t size = runs.size();
   if (size == 0) return;
   std::array<LabelHash, kMostRuns> labels;
   std::array<const LabelTable::Slot*, kMostRuns> homes;
+  std::array<uint32_t, kMostRuns> cells;
   runs.hash(labels.data());
   const std::shared_lock reading(rules_mutex_);
   const bool compares_text = rules_.spec.kind == Kind::exact;
-  const auto ask_for_home = [&](size_t i) {
-    homes[i] = part(partition_of(labels[i])).labels.home_of(labels[i]);
-    __builtin_prefetch(homes[i]);
-  };
+  // A short loop for each step, so that the cache misses of many labels overlap.
   at_risk([&] {
-    for (size_t i = 0; i < std::min(kAhead, size); ++i) ask_for_home(i);
     for (size_t i = 0; i < size; ++i) {
-      if (i + kAhead < size) ask_for_home(i + kAhead);
+      homes[i] = part(partition_of(labels[i])).labels.home_of(labels[i]);
+      __builtin_prefetch(homes[i]);
+    }
+    for (size_t i = 0; i < size; ++i) cells[i] = LabelTable::number_at(homes[i], labels[i]);
+    for (size_t i = 0; i < size; ++i) {
       const size_t partition = partition_of(labels[i]);
-      size_t cell = LabelTable::number_at(homes[i], labels[i]);
+      size_t cell = cells[i];
       if (cell == LabelTable::kEmpty || compares_text) [[unlikely]] {
         LabelTable& table = part(partition).labels;
         cell = compares_text ? LabelTable::kEmpty : table.find(labels[i], {});
@@ -123,26 +128,24 @@ void GroupTable::drop_outgrown_indexes() {
 }
 
 void GroupTable::deliver(Outbox& outbox) {
-  thread_local Inbox spare;
   uint64_t waiting = 0;
   for (size_t i = 0; i < outbox.size(); ++i) {
-    waiting |= uint64_t{outbox[i].bytes() > 0} << i;
+    waiting |= uint64_t{!outbox[i].words().empty()} << i;
     // In sorted input, each partition in turn gets all the records.
-    if (outbox[i].bytes() == 0 && outbox[i].capacity() > kSmallestInbox) outbox[i] = {};
+    if (outbox[i].words().empty() && outbox[i].memory_bytes() > kSmallestInbox) outbox[i] = {};
   }
   drop_outgrown_indexes();
   const std::shared_lock reading(rules_mutex_);
   const auto post = [&](size_t index, std::unique_lock<std::mutex>& lock) {
     Part& own = part(index);
-    own.inbox.take_over(outbox[index]);
+    own.inbox.receive(outbox[index]);
     // The limits are staggered, or all threads would be taking, and in the allocator, at once.
     const size_t limit = own.inbox_limit - own.inbox_limit * index / (3 * outbox.size());
     if (own.inbox.bytes() < std::max(limit, kSmallestInbox)) return;
     // Other threads go on posting while this one takes the long step.
-    Inbox full = std::exchange(own.inbox, std::exchange(spare, {}));
+    Inbox full = std::exchange(own.inbox, {});
     lock.unlock();
-    take(own, full);
-    spare = std::move(full);
+    take(own, std::move(full));
   };
   if (waiting != 0) at_risk([&] { locks_->for_each(waiting, post); });
 }
@@ -154,8 +157,7 @@ void GroupTable::flush(Workers& workers) {
     if (part->inbox_limit > 4 * kSmallestInbox) large.push_back(part.get());
   }
   workers.for_each(large.size(), [&](size_t i) {
-    Inbox full = std::exchange(large[i]->inbox, {});
-    take(*large[i], full);
+    take(*large[i], std::exchange(large[i]->inbox, {}));
     large[i]->cells.settle(rules_);
   });
 }
@@ -192,7 +194,7 @@ std::vector<GroupTable::Entry> GroupTable::entries() const {
     throw LimitError("these counts lost rows when they ran out of memory, so they have no results");
   size_t count = 0;
   for (const auto& part : parts_) {
-    if (part->inbox.bytes() > 0) take(*part, part->inbox);
+    if (part->inbox.bytes() > 0) take(*part, std::exchange(part->inbox, {}));
     part->labels.drop_indexes();
     part->cells.settle(rules_);
     count += part->cells.size();

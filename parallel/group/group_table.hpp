@@ -22,7 +22,7 @@ class GroupTable {
   };
 
   /// One thread's records, for each partition.
-  using Outbox = std::array<Inbox, PartitionLocks::kPartitions>;
+  using Outbox = std::array<Parcel, PartitionLocks::kPartitions>;
 
   GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget);
 
@@ -88,7 +88,7 @@ class GroupTable {
   /// If the step throws, the table has lost rows, and will refuse to give results.
   template <class Step>
   void at_risk(const Step& step) const;
-  void take(Part& part, Inbox& inbox) const;
+  void take(Part& part, Inbox inbox) const;
   void change(std::string_view label, const std::function<void(Cell&)>& change);
 
   CellRules rules_;

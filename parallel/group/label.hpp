@@ -81,7 +81,8 @@ void sort(std::vector<Labelled>& all, size_t members) {
     const Member value = first_value(each.label);
     if (!value) continue;
     if (!shared) shared = value;
-    shared = std::string_view(shared->begin(), std::ranges::mismatch(*shared, *value).in1);
+    if (!value->starts_with(*shared))
+      shared = std::string_view(shared->begin(), std::ranges::mismatch(*shared, *value).in1);
   }
   for (Labelled& each : all) {
     const Member value = first_value(each.label);

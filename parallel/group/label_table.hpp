@@ -46,6 +46,7 @@ class LabelTable {
   /// `kEmpty`. Which of the slots has it is a coin toss, so no branch asks.
   static uint32_t number_at(const Slot* home, LabelHash hash) {
     size_t at = 0;
+#pragma GCC unroll 4
     for (size_t i = 1; i < kLineSlots; ++i)
       at |= home[i].first.load(std::memory_order_relaxed) == hash.low ? i : 0;
     const uint32_t number = home[at].number.load(std::memory_order_acquire);

@@ -34,7 +34,7 @@ void Partition::account(size_t before, size_t after) {
   if (bytes_ > share_.bytes() || bytes_ < share_.bytes() / 2) share_.resize(bytes_ + bytes_ / 16);
 }
 
-void Partition::take(Inbox& inbox, const CellRules& rules) {
+void Partition::take(Inbox inbox, const CellRules& rules) {
   struct Mail {
     uint64_t place = 0;  // First the number of its hashes, then their start, and at last their end.
     uint64_t missing = 0;
@@ -43,7 +43,7 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
   thread_local std::vector<uint64_t> all_hashes;
   all_mail.assign(inbox.cells(), {});
   const std::span mail(all_mail);
-  inbox.for_each([mail](const Inbox::Run& run) {
+  inbox.for_each([mail](Parcel::Run run, const uint64_t* /*own*/) {
     mail[run.cell].place += run.values;
     mail[run.cell].missing += run.missing;
   });
@@ -51,18 +51,21 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
   for (Mail& each : mail) total += std::exchange(each.place, total);
   all_hashes.resize(std::max(all_hashes.size(), total));
   uint64_t* hashes = all_hashes.data();
-  inbox.for_each([mail, hashes](const Inbox::Run& run) {
+  inbox.for_each([mail, hashes](Parcel::Run run, const uint64_t* own) {
     uint64_t* out = hashes + mail[run.cell].place;
     mail[run.cell].place += run.values;
     // Among many groups most runs have one value, which is not worth a call.
     if (run.values == 1) {
-      *out = run.hashes()[0];
+      *out = *own;
     } else {
-      std::ranges::copy(run.hashes(), out);
+      std::copy_n(own, run.values, out);
     }
   });
+  inbox = {};
 
   make_cells(mail.size());
+  const size_t with_shortest_lists =
+      bytes_ + cells_.size() * Cell::kShortestList * sizeof(uint64_t);
   const auto hashes_of = [&](size_t i) {
     return std::span(hashes + (i == 0 ? 0 : mail[i - 1].place), hashes + mail[i].place);
   };
@@ -80,7 +83,7 @@ void Partition::take(Inbox& inbox, const CellRules& rules) {
           cell.append(hashes_of(i), rules);
         });
       });
-  inbox.clear();
+  last_growth_ = bytes_ - std::min(bytes_, with_shortest_lists);
 }
 
 void Partition::settle(const CellRules& rules) {

@@ -26,14 +26,15 @@ class Partition {
     if (const size_t after = cell.memory_bytes(); after != before) account(before, after);
   }
 
-  /// Empties the inbox.
-  void take(Inbox& inbox, const CellRules& rules);
+  void take(Inbox inbox, const CellRules& rules);
 
   /// Must follow any change before any cell is read.
   void settle(const CellRules& rules);
 
   size_t size() const { return cells_.size(); }
   size_t memory_bytes() const { return bytes_; }
+  /// The memory that the last `take` added, beyond a shortest list for each cell.
+  size_t last_growth() const { return last_growth_; }
 
   const Cell& operator[](size_t number) const { return cells_[number]; }
 
@@ -44,6 +45,7 @@ class Partition {
   std::deque<Cell> cells_;
   detail::MemoryShare share_;
   size_t bytes_ = 0;
+  size_t last_growth_ = 0;
   bool settled_ = true;
 };
 

@@ -58,19 +58,13 @@ Counter& unwrapped(Counter& counter) { return counter; }
 /// Each shard begins as `first_state`. An empty sketch is slow to add to, since every key changes
 /// it; so where merging the same keys twice does no harm, that is a copy of the target.
 template <class Target, class S>
-void add_by_shards(Target& target, const S& first_state, size_t size, const KeyFeed& feed,
+void add_by_shards(Target& target, S first_state, size_t size, const KeyFeed& feed,
                    Workers& workers) {
-  struct Shard final : detail::ShardBase {
-    explicit Shard(S first) : state(std::move(first)) {}
-
-    S state;
-  };
-  detail::ShardTable shards([&] { return std::make_unique<Shard>(first_state); });
+  detail::Shards<S> shards(std::move(first_state));
   for_each_range(workers, size, [&](size_t first, size_t count) {
-    feed(first, count, unwrapped(static_cast<Shard&>(shards.local()).state));
+    feed(first, count, unwrapped(shards.local().value));
   });
-  shards.for_each(
-      [&](detail::ShardBase& shard) { target.merge(unwrapped(static_cast<Shard&>(shard).state)); });
+  shards.for_each([&](S& shard) { target.merge(unwrapped(shard)); });
 }
 
 }  // namespace

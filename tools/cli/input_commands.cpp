@@ -1,5 +1,9 @@
 // The commands that read records: count, moments and overlap.
 #include <fmt/format.h>
+#include <sys/resource.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 #include <unistd.h>
 
 #include <array>
@@ -73,6 +77,19 @@ CountOptions count_options(Arguments& arguments) {
   return {.input = input, .sketch = choice.spec, .exact_when_small = choice.exact_when_small};
 }
 
+/// Groups make many small allocations. Without this, glibc grows each thread's heap of 64 MB a page
+/// at a time, by a system call that stalls the other threads. It takes address space, so not where
+/// that is limited.
+void grow_heaps_at_once() {
+#ifdef M_TOP_PAD
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY) return;
+  }
+  mallopt(M_TOP_PAD, 62 << 20);
+#endif
+}
+
 void print_overlap(const Overlap& parts, const Arguments& arguments) {
   const std::array<std::pair<std::string, const Estimate*>, 7> named{
       {{"a", &parts.a},
@@ -104,6 +121,7 @@ void print_overlap(const Overlap& parts, const Arguments& arguments) {
 int run_count(Arguments& arguments, Messages& messages) {
   CountOptions options = count_options(arguments);
   options.run = prepare_run(arguments, messages);
+  if (!options.input.by.empty() || options.input.time) grow_heaps_at_once();
   const auto deliver = [&](const Counts& counts, bool partial) {
     check_printable(counts, arguments);
     if (arguments.save && (!partial || (arguments.watch && !counts.shape().columns.empty())))

@@ -1,8 +1,4 @@
 #include <array>
-#if __has_include(<malloc.h>)
-#include <malloc.h>
-#endif
-
 #include <csignal>
 #include <new>
 
@@ -44,10 +40,6 @@ int main(int count, char** words) {
   // A closed pipe ends the command quietly, whatever its parent set. A file-size limit is an error.
   static_cast<void>(std::signal(SIGPIPE, SIG_DFL));
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-#ifdef M_TOP_PAD
-  // Otherwise each thread's heap grows a page at a time, with a system call that stalls the others.
-  mallopt(M_TOP_PAD, 16 << 20);
-#endif
   buffer_output();
   Messages messages;
   try {

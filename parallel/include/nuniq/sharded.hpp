@@ -16,10 +16,7 @@ template <Mergeable S>
 class Sharded {
  public:
   /// Shards have the parameters of `initial`, and snapshots include its keys.
-  explicit Sharded(S initial = S())
-      : initial_(std::move(initial)),
-        empty_(cleared(initial_)),
-        shards_([this] { return std::make_unique<Shard>(empty_); }) {}
+  explicit Sharded(S initial = S()) : initial_(std::move(initial)), shards_(cleared(initial_)) {}
 
   /// Takes whatever the sketch's own `add` does. A batch amortises the lookup of the shard.
   template <class... Arguments>
@@ -34,17 +31,16 @@ class Sharded {
   /// Calls `change` on this thread's shard. It must not call back into this object.
   template <class Change>
   void update(const Change& change) {
-    auto& shard = static_cast<Shard&>(shards_.local());
+    auto& shard = shards_.local();
     const std::lock_guard lock(shard);
-    change(shard.sketch);
+    change(shard.value);
   }
 
   /// Has every add that finished before the call. Writers go on; each waits only while its own
   /// shard is merged.
   S snapshot() const {
     S total = initial_;
-    shards_.for_each(
-        [&](detail::ShardBase& shard) { total.merge(static_cast<const Shard&>(shard).sketch); });
+    shards_.for_each([&](const S& shard) { total.merge(shard); });
     return total;
   }
 
@@ -53,19 +49,13 @@ class Sharded {
   }
 
  private:
-  struct Shard final : detail::ShardBase {
-    explicit Shard(S empty) : sketch(std::move(empty)) {}
-    S sketch;
-  };
-
   static S cleared(S sketch) {
     sketch.clear();
     return sketch;
   }
 
   S initial_;
-  S empty_;
-  detail::ShardTable shards_;
+  detail::Shards<S> shards_;
 };
 
 }  // namespace nuniq

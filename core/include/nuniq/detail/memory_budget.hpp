@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 
 namespace nuniq::detail {
@@ -15,6 +16,9 @@ class MemoryBudget {
   /// Throws `LimitError`, and takes nothing, if that would pass the limit.
   void take(size_t bytes);
   void give_back(size_t bytes) { used_ -= bytes; }
+
+  /// A default limit counts as none until enough is taken to ask the system for it.
+  size_t limit() const { return limit_ == 0 ? SIZE_MAX : limit_.load(); }
 
  private:
   std::atomic<size_t> limit_;

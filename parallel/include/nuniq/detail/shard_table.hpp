@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <thread>
+#include <utility>
 
 namespace nuniq::detail {
 
@@ -48,6 +49,31 @@ class ShardTable {
  private:
   struct State;
   std::unique_ptr<State> state_;
+};
+
+/// A `ShardTable` of values that begin as copies of one.
+template <class T>
+class Shards {
+ public:
+  struct Shard final : ShardBase {
+    explicit Shard(T first) : value(std::move(first)) {}
+
+    T value;
+  };
+
+  explicit Shards(T first)
+      : first_(std::move(first)), table_([this] { return std::make_unique<Shard>(first_); }) {}
+
+  Shard& local() { return static_cast<Shard&>(table_.local()); }
+
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    table_.for_each([&](ShardBase& shard) { visit(static_cast<Shard&>(shard).value); });
+  }
+
+ private:
+  T first_;
+  ShardTable table_;
 };
 
 }  // namespace nuniq::detail
