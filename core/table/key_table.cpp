@@ -7,6 +7,8 @@
 #include <nuniq/detail/flat_set.hpp>
 #include <nuniq/error.hpp>
 
+#include "simd/batch.hpp"
+
 namespace nuniq::detail {
 namespace {
 
@@ -14,6 +16,19 @@ constexpr uint64_t kEntryMask = (uint64_t{1} << KeyTable::kEntryBits) - 1;
 
 [[noreturn]] void refuse_growth() {
   throw LimitError("too many keys to count exactly; use a sketch in place of --exact");
+}
+
+/// As `==`. The C library reads short text by whole vectors, which may reach into a cache line that
+/// has not been asked for.
+bool same_text(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  if (a.size() < 8 || a.size() > 32) return a == b;
+  uint64_t differences = 0;
+  for (size_t at = 0; at < 32; at += 8) {
+    const size_t from = std::min(at, a.size() - 8);
+    differences |= simd::load<uint64_t>(a.data() + from) ^ simd::load<uint64_t>(b.data() + from);
+  }
+  return differences == 0;
 }
 
 }  // namespace
@@ -56,7 +71,7 @@ void KeyTable::insert(std::span<const HashedKey> keys, Entry* entries) {
           entry + std::min(value_bytes_ + keys[next].key.size(), arena_.size() - entries[next]));
     }
     if (const size_t next = i - 2 * ahead; next < keys.size()) {
-      if (entries[next] == 0 || key(entries[next]) != keys[next].key)
+      if (entries[next] == 0 || !same_text(key(entries[next]), keys[next].key))
         entries[next] = find_or_append(keys[next]);
     }
   }

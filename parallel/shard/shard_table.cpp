@@ -3,14 +3,26 @@
 #include <oneapi/tbb/enumerable_thread_specific.h>
 
 #include <mutex>
+#include <optional>
 #include <vector>
 
 namespace nuniq::detail {
 
 struct ShardTable::State {
+  /// The first use of oneTBB loads its allocator, which takes longer than counting a small file. So
+  /// the thread that made the table does without.
+  ShardBase*& own() {
+    if (std::this_thread::get_id() == maker) return makers;
+    std::call_once(shared, [&] { others.emplace(nullptr); });
+    return others->local();
+  }
+
   std::function<std::unique_ptr<ShardBase>()> make;
+  std::thread::id maker = std::this_thread::get_id();
+  ShardBase* makers = nullptr;
+  std::once_flag shared;
   // oneTBB's container must not be iterated while threads join it, so the shards are also listed.
-  tbb::enumerable_thread_specific<ShardBase*> own{nullptr};
+  std::optional<tbb::enumerable_thread_specific<ShardBase*>> others;
   std::mutex joining;
   std::vector<std::unique_ptr<ShardBase>> all;
 };
@@ -23,7 +35,7 @@ ShardTable::ShardTable(std::function<std::unique_ptr<ShardBase>()> make)
 ShardTable::~ShardTable() = default;
 
 ShardBase& ShardTable::local() {
-  ShardBase*& shard = state_->own.local();
+  ShardBase*& shard = state_->own();
   if (shard == nullptr) {
     std::unique_ptr<ShardBase> made = state_->make();
     const std::lock_guard lock(state_->joining);
