@@ -6,10 +6,10 @@ import tempfile
 from collections import Counter
 from collections.abc import Sequence
 
-STEPS = ("Reading", "Splitting", "Hashing", "Counting", "Page faults", "Serial")
+STEPS = ("Reading", "Splitting", "Hashing", "Counting", "Page faults", "Loading", "Serial")
 
 _SPLITTING = re.compile(r"records::|simdjson|find_(line|sep|row)|slice_lines|skip_rows|match_json")
-_HASHING = re.compile(r"Hasher|hash_(block|slices|labels)")
+_HASHING = re.compile(r"Hasher|hash_(block|slices)")
 
 
 def _step(stack: Sequence[str]) -> str:
@@ -20,6 +20,8 @@ def _step(stack: Sequence[str]) -> str:
 
     if passes("Pipeline::fetch"):
         return "Reading"
+    if not passes("nuniq::"):
+        return "Loading"
     if not passes("Pipeline::parse") and not passes("GroupTable::flush"):
         return "Serial"
     if passes("page_fault"):

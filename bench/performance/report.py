@@ -173,6 +173,7 @@ class Bench:
         column = "nuniq -c user events.csv"
         pairs = [
             ("nuniq -j 1 names.txt", "nuniq names.txt"),
+            ("nuniq -j 1 names.txt & nuniq -j 1 names.txt; wait", "nuniq -j 1 names.txt"),
             ("nuniq names.txt", "nuniq tenth.txt"),
             ("cat names.txt | nuniq -", "cat names.txt | wc -l"),
             ("nuniq urls.txt.gz", "zcat urls.txt.gz > /dev/null"),
@@ -207,7 +208,8 @@ class Bench:
         ]:
             command(f"wc -l {work.split()[-1]}")()
             shares = profile.shares([str(self.nuniq), "-j", "1", *work.split()], runs)
-            projected = 1 / (shares["Serial"] + (1 - shares["Serial"]) / 64)
+            unshared = shares["Loading"] + shares["Serial"]
+            projected = 1 / (unshared + (1 - unshared) / 64)
             rows.append(
                 [f"`{work}`", *(f"{share:.1%}" for share in shares.values()), f"{projected:.0f}"]
             )
@@ -309,8 +311,8 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default all")
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--folder", type=Path, default=ROOT / "build/workloads", help="takes 9 GB")
-    parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--patience", type=float, default=5, help="seconds for one contender")
+    parser.add_argument("--rounds", type=int, default=15)
+    parser.add_argument("--patience", type=float, default=8, help="seconds for one contender")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown sections: {', '.join(unknown)}")

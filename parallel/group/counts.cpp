@@ -29,7 +29,8 @@ CountsState::CountsState(Shape given, const SketchSpec& spec, bool exact_when_sm
 }
 
 std::shared_ptr<GroupTable> CountsState::make_table() const {
-  auto table = std::make_shared<GroupTable>(rules, budget);
+  auto table =
+      std::make_shared<GroupTable>(rules, budget, std::max<size_t>(shape.columns.size(), 1));
   if (!is_grouped()) table->put({}, Cell());
   return table;
 }

@@ -24,8 +24,9 @@ size_t inbox_limit_for(const Partition& cells, size_t budget) {
 
 }  // namespace
 
-GroupTable::GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget)
-    : rules_(rules), budget_(std::move(budget)) {
+GroupTable::GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget,
+                       size_t columns)
+    : rules_(rules), budget_(std::move(budget)), columns_(columns) {
   rules_.keys = nullptr;
 }
 
@@ -79,7 +80,7 @@ void GroupTable::at_risk(const Step& step) const {
 void GroupTable::take(Part& part, Inbox inbox) const {
   const std::lock_guard lock(part.taking);
   at_risk([&] { part.cells.take(std::move(inbox), rules_); });
-  part.inbox_limit = inbox_limit_for(part.cells, budget_->limit());
+  part.inbox_limit = inbox_limit_for(part.cells, budget_->limit() / columns_);
 }
 
 template <class Runs>

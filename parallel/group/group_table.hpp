@@ -24,7 +24,8 @@ class GroupTable {
   /// One thread's records, for each partition.
   using Outbox = std::array<Parcel, PartitionLocks::kPartitions>;
 
-  GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget);
+  /// The budget is shared by the tables of so many columns.
+  GroupTable(const CellRules& rules, std::shared_ptr<detail::MemoryBudget> budget, size_t columns);
 
   const CellRules& rules() const { return rules_; }
 
@@ -93,6 +94,7 @@ class GroupTable {
 
   CellRules rules_;
   std::shared_ptr<detail::MemoryBudget> budget_;
+  size_t columns_;
   std::shared_ptr<InternedKeys> interned_;
   std::array<std::atomic<Part*>, PartitionLocks::kPartitions>
       by_partition_{};  // Each is made on first use.

@@ -14,6 +14,7 @@ namespace {
 using detail::CountsState;
 using Visit = std::function<void(const Result&)>;
 using Entries = std::span<const GroupTable::Entry>;
+using Columns = std::vector<std::vector<GroupTable::Entry>>;
 
 constexpr int64_t kLongestEmptyRun = 10'000;
 
@@ -22,10 +23,10 @@ int64_t period_of(const GroupTable::Entry& entry) {
 }
 
 /// The periods that get a row, as ranges with both ends included.
-std::vector<std::pair<int64_t, int64_t>> shown_periods(const CountsState& state, int64_t window) {
+std::vector<std::pair<int64_t, int64_t>> shown_periods(const Columns& columns, int64_t window) {
   std::vector<int64_t> periods;
-  for (const auto& table : state.tables) {
-    for (const GroupTable::Entry& entry : table->entries()) periods.push_back(period_of(entry));
+  for (const auto& entries : columns) {
+    for (const GroupTable::Entry& entry : entries) periods.push_back(period_of(entry));
   }
   std::sort(periods.begin(), periods.end());
   std::vector<std::pair<int64_t, int64_t>> ranges;
@@ -47,8 +48,11 @@ class RowMaker {
           "--window needs periods: count with --time and --every, and keep them with --every in a "
           "merge");
     if (!options.window.empty()) window_ = state.calendar->periods_in(options.window);
-    if (state.calendar) ranges_ = shown_periods(state, window_);
-    if (state.calendar && options.top == 0) check_row_count();
+    if (!state.calendar) return;
+    Columns columns;
+    for (const auto& table : state.tables) columns.push_back(table->entries());
+    ranges_ = shown_periods(columns, window_);
+    if (options.top == 0) check_row_count(columns);
   }
 
   std::vector<std::string> warnings() const {
@@ -95,15 +99,13 @@ class RowMaker {
 
  private:
   /// Every group has every period, so a few records that are far apart could make rows without end.
-  void check_row_count() const {
+  void check_row_count(const Columns& columns) const {
     constexpr double kMostRows = 1e8;
     constexpr double kMostRowsPerCell = 100;
     double periods = 0;
     for (const auto& [first, last] : ranges_) periods += static_cast<double>(last - first + 1);
-    std::vector<std::vector<GroupTable::Entry>> columns;
     double cells = 0;
-    for (const auto& table : state_.tables)
-      cells += static_cast<double>(columns.emplace_back(table->entries()).size());
+    for (const auto& entries : columns) cells += static_cast<double>(entries.size());
     if (cells * periods <= kMostRows) return;
     double rows = 0;
     for (const auto& entries : columns) {

@@ -184,6 +184,16 @@ def test_a_million_small_groups_fit_in_250_mb(cli):
 
 
 @sanitized
+def test_growing_groups_stop_at_a_memory_limit(cli):
+    rows = (b"%d,%d,%d\n" % (i % 30_011, i, i) for i in range(4_000_000))
+    cli.write("groups", b"g,a,b\n" + b"".join(rows))
+    columns = ["-c", "a", "-c", "b", "--by", "g"]
+    done, peak = peak_megabytes(cli, *columns, "-j", "2", "--max-memory", "50M", "groups")
+    assert done.returncode == 1 and b"--max-memory" in done.stderr
+    assert peak < 50 + 50 / 16 + 32
+
+
+@sanitized
 def test_an_exact_count_stops_at_a_memory_limit(cli):
     cli.write("keys", b"".join(b"%040d\n" % i for i in range(3_000_000)))
     done, peak = peak_megabytes(cli, "--exact", "-j", "2", "--max-memory", "50M", "keys")

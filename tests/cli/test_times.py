@@ -1,3 +1,6 @@
+from collections import Counter
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 NOON = "2026-03-14T12:00:00Z"
@@ -64,6 +67,27 @@ def test_text_that_is_no_time(cli, time):
         "1d",
         stdin=f"t,k\n{NOON},a\n{time},b\n".encode(),
     )
+
+
+@pytest.mark.parametrize("seconds", [1, 45, 60, 90, 3600])
+@pytest.mark.parametrize("ending", ["", "Z", ".25Z", ",5", ".123456+05:30", ".123456789-01:00"])
+def test_each_time_of_a_minute_has_its_own_period(cli, seconds, ending):
+    start = datetime(2026, 3, 14, 11, 57)
+    times = [(start + timedelta(seconds=7 * i)).isoformat() + ending for i in range(60)]
+    times[30] = times[30].replace("+05", "+04").replace("-01:", "-02:")
+    instants = [datetime.fromisoformat(time) for time in times]
+    wanted = Counter(
+        each.replace(tzinfo=each.tzinfo or UTC).timestamp() // seconds * seconds
+        for each in instants
+    )
+    rows = periods(cli, times, f"{seconds}s")
+    assert {datetime.fromisoformat(first).timestamp(): n for first, _, n in rows if n} == wanted
+
+
+@pytest.mark.parametrize("ending", [":61.50Z", ":0x.50Z", ":00.5xZ", ":00x50Z", ":00.50x"])
+def test_a_bad_time_in_a_known_minute(cli, ending):
+    content = f"t,k\n2026-03-14T12:00:00.50Z,a\n2026-03-14T12:00{ending},b\n".encode()
+    cli.refuses(1, ":3:", "-c", "k", "--time", "t", "--every", "1d", stdin=content)
 
 
 def test_a_late_date_settles_day_and_month(cli):

@@ -1,6 +1,7 @@
 #include <xxhash.h>
 
 #include <nuniq/exact.hpp>
+#include <nuniq/hll.hpp>
 #include <nuniq/linear.hpp>
 #include <nuniq/plan.hpp>
 
@@ -105,6 +106,37 @@ TEST_CASE("an exact count is not fooled by equal hashes") {
   for (int pass = 0; pass < 2; ++pass) table.insert(colliding, entries.data());
   CHECK(table.size() == names.size());
   for (size_t i = 0; i < names.size(); ++i) REQUIRE(table.key(entries[i]) == names[i]);
+}
+
+TEST_CASE("keys with one hash are told apart by any one byte") {
+  std::vector<std::string> names;
+  for (size_t length = 1; length <= 40; ++length) {
+    names.emplace_back(length, 'a');
+    for (size_t at = 0; at < length; ++at) names.emplace_back(length, 'a').at(at) = 'b';
+  }
+  for (size_t i = 0, first = 0; i < names.size(); ++i) {
+    if (names[i].size() != names[first].size()) first = i;
+    detail::KeyTable table(std::make_shared<detail::MemoryBudget>(0), false);
+    detail::KeyTable::Entry entry = table.insert({names[first], 7});
+    table.insert(std::array{detail::HashedKey{names[i], 7}}, &entry);
+    REQUIRE(table.key(entry) == names[i]);
+  }
+}
+
+TEST_CASE("a long batch turns a sketch dense only if its keys would, one by one") {
+  for (const size_t count : {1000U, 4000U, 8192U, 8193U, 9500U, 16'384U, 16'385U, 20'000U}) {
+    for (const uint64_t kept_bits : {~uint64_t{0}, ~(uint64_t{0x3fff} << 39)}) {
+      std::vector<uint64_t> hashes = random_words(count, count);
+      for (uint64_t& hash : hashes) hash &= kept_bits;
+      Hll singly;
+      for (const uint64_t& hash : hashes) singly.add_hashes({&hash, 1});
+      for (size_t i = 0; i < 2 * count; ++i) hashes.push_back(hashes[i]);
+      Hll at_once;
+      at_once.add_hashes(hashes);
+      CHECK(at_once.is_sparse() == singly.is_sparse());
+      CHECK((at_once.to_bytes() == singly.to_bytes()));
+    }
+  }
 }
 
 TEST_CASE("an exact count stops at its memory limit, and keeps what it has") {

@@ -179,6 +179,22 @@ TEST_CASE("threads that meet the same new labels give each one cell", "[threads]
   }
 }
 
+TEST_CASE("a group is exact up to 8,192 values, however often they come") {
+  const TemporaryFolder folder;
+  std::string text = "g,k\n";
+  for (size_t row = 0; row < 30'000; ++row) {
+    for (const size_t size : {8191U, 8192U, 8193U, 9999U})
+      text += std::to_string(size) + "," + std::to_string(row % size) + "\n";
+  }
+  const auto rows =
+      count_files({folder.write("edge", text)}, {.input = {.columns = {"k"}, .by = {"g"}}})
+          .results();
+  REQUIRE(rows.size() == 4);
+  CHECK((rows[0].estimate.exact && rows[0].estimate.value == 8191));
+  CHECK((rows[1].estimate.exact && rows[1].estimate.value == 8192));
+  CHECK((!rows[2].estimate.exact && !rows[3].estimate.exact));
+}
+
 TEST_CASE("a small file cannot ask for much memory unless that is allowed") {
   const std::vector<std::optional<std::string>> columns{"a", "b", "c"};
   const Bytes bytes =

@@ -156,8 +156,7 @@ void run_in_slabs(std::mutex& mutex, size_t size, const std::function<void(size_
     const size_t count = std::min(slab, size - first);
     const Clock::time_point start = Clock::now();
     run_locked(mutex, [&] { job(first, count); });
-    // Each slab starts its threads on empty sketches, which are slow at first, so there should be
-    // few.
+    // Each slab makes and merges a sketch for each thread, so there should be few.
     const double speed_up = std::chrono::duration<double>(0.15) / (Clock::now() - start);
     slab = static_cast<size_t>(static_cast<double>(slab) * std::clamp(speed_up, 1.0, 1024.0));
     slab = std::min(slab, size);
