@@ -30,9 +30,8 @@ add_library(nuniq_records STATIC
   records/boundaries.cpp records/calendar.cpp records/csv_field.cpp records/csv_splitter.cpp
   records/detect.cpp records/dialect.cpp records/json_paths.cpp records/json_shape.cpp records/json_splitter.cpp
   records/json_walk.cpp records/line_splitter.cpp records/names.cpp records/normaliser.cpp
-  records/number.cpp records/options.cpp records/parser.cpp records/signature.cpp records/time_format.cpp
-  records/time_parser.cpp
-  records/unicode.cpp)
+  records/number.cpp records/options.cpp records/parser.cpp records/signature.cpp
+  records/time_extent.cpp records/time_format.cpp records/time_parser.cpp records/unicode.cpp)
 nuniq_defaults(nuniq_records)
 nuniq_precompile(nuniq_records)
 set_target_properties(nuniq_records PROPERTIES EXPORT_NAME records)

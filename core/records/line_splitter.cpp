@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "core/records/splitter.hpp"
-#include "core/records/time_parser.hpp"
+#include "core/records/time_extent.hpp"
 #include "core/records/unicode.hpp"
 #include "simd/lines.hpp"
 

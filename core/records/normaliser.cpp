@@ -148,6 +148,7 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
     TimeReadings readings = format ? TimeReadings() : parse_time(text, calendar);
     if (format) readings.day_first = readings.month_first = format->parse(text, calendar);
     if (readings.is_odd_epoch) report_->raise(Doubt::odd_epoch);
+    if (readings.is_cut) report_->raise(Doubt::cut_time);
     periods[i] = last = {period_of(readings.day_first), period_of(readings.month_first)};
     if (readings.day_first || readings.month_first) {
       // Zones have changed their clocks in the middle of a minute.

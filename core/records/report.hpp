@@ -22,7 +22,8 @@ enum class Doubt {
   repeated_header,
   wider_row,
   odd_epoch,
-  no_year
+  no_year,
+  cut_time
 };
 
 /// What parsing one chunk found, beside its values.

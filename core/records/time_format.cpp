@@ -30,8 +30,9 @@ TimeFormat::TimeFormat(std::string_view format) {
       throw UsageError(concat("--time-format cannot take days or weeks of the year (", piece, ")"));
     has_year_ = has_year_ || is_one_of(letter, "YyFDcxs");
     has_offset_ = has_offset_ || is_one_of(letter, "zs");
-    // cctz's %Y takes all the digits there are, and it has its own spelling of Python's fraction.
-    if (piece == "%Y" && format.starts_with('%')) piece = "%E4Y";
+    // cctz's %Y takes any number of digits, and it has its own spelling of Python's fraction.
+    if (piece == "%Y") piece = "%E4Y";
+    if (piece == "%F") piece = "%E4Y-%m-%d";
     if (piece == "%f") piece = "%E*f";
     format_ += piece;
   }

@@ -28,6 +28,13 @@ class Scanner {
     return std::any_of(choices.begin(), choices.end(), [this](char c) { return take(c); });
   }
 
+  bool take_blanks() {
+    const size_t before = rest_.size();
+    while (take_any(" \t")) {
+    }
+    return rest_.size() < before;
+  }
+
   bool take_word(std::string_view word) {
     if (!equal_ignoring_ascii_case(rest_.substr(0, word.size()), word)) return false;
     rest_.remove_prefix(word.size());
@@ -109,11 +116,11 @@ bool take_date(Scanner& in, Date& date) {
   if (digits == 0) {
     if (in.take_name(kWeekdays) != 0) {
       in.take(',');
-      return in.take(' ') && take_date(in, date);
+      return in.take_blanks() && take_date(in, date);
     }
     date.month = in.take_name(kMonths);
-    return date.month != 0 && in.take(' ') && in.take_number(1, 2, date.day) &&
-           (in.take(','), in.take(' ')) && take_year(in, date);
+    return date.month != 0 && in.take_blanks() && in.take_number(1, 2, date.day) &&
+           (in.take(','), in.take_blanks()) && take_year(in, date);
   }
   if (!in.take_number(1, 2, date.day) || !in.take_any("/-. ")) return false;
   date.may_swap = is_digit(in.next());
@@ -143,7 +150,11 @@ bool take_offset(Scanner& in, Clock& clock) {
 bool take_clock(Scanner& in, Clock& clock) {
   if (in.done() || in.take('Z')) return in.done();
   in.take(',');
-  in.take_any("T :t_");
+  if (!in.take_blanks()) {
+    in.take_any("T:t_");
+  } else if (in.take_word("- ") || in.take_word("at ")) {
+    in.take_blanks();
+  }
   int64_t hour = 0;
   int64_t minute = 0;
   int64_t second = 0;
@@ -152,11 +163,12 @@ bool take_clock(Scanner& in, Clock& clock) {
   if ((in.take(':') || is_digit(in.next())) &&
       (!in.take_number(2, 2, second) || (in.take_fraction(), false)))
     return false;
-  in.take(' ');
-  if (const bool afternoon = in.take_word("pm"); afternoon || in.take_word("am")) {
+  in.take_blanks();
+  if (const bool afternoon = in.take_word("pm") || in.take_word("p.m.");
+      afternoon || in.take_word("am") || in.take_word("a.m.")) {
     if (hour < 1 || hour > 12) return false;
     hour = hour % 12 + (afternoon ? 12 : 0);
-    in.take(' ');
+    in.take_blanks();
   }
   // A leap second stays in its own minute, and 24:00:00 is the next midnight.
   clock.seconds = 3600 * hour + 60 * minute + std::min<int64_t>(second, 59);
@@ -219,36 +231,14 @@ std::optional<int64_t> read_epoch(std::string_view text) {
                                 : static_cast<int64_t>(whole));
 }
 
-/// The length of a date with the name of its month, if the text begins with one, or else 0.
-size_t named_date_length(std::string_view text) {
-  Scanner in(text);
-  Date date;
-  if (in.digits_ahead() > 2 || !take_date(in, date) || date.may_swap) return 0;
-  in.take(',');
-  return in.done() || in.next() == ' ' ? text.size() - in.remaining() : 0;
-}
-
-/// Only the first two can be read. The others belong to the time all the same, so that it is
-/// refused and not taken for UTC.
-bool is_zone_name(std::string_view field) {
-  constexpr std::array kNames{"UTC", "GMT", "EST", "EDT",  "CST",  "CDT",  "MST", "MDT",  "PST",
-                              "PDT", "BST", "WET", "WEST", "CET",  "CEST", "EET", "EEST", "MSK",
-                              "IST", "JST", "KST", "AEST", "AEDT", "NZST", "NZDT"};
-  return std::find(kNames.begin(), kNames.end(), field) != kNames.end();
-}
-
-size_t end_of_next_field(std::string_view rest, size_t at) {
-  const size_t start = rest.find_first_not_of(" \t\r", at);
-  return start == std::string_view::npos
-             ? at
-             : std::min(rest.find_first_of(" \t\r", start), rest.size());
-}
-
 }  // namespace
 
 TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
   if (const std::optional<int64_t> usual = read_usual(text, calendar))
     return {.day_first = usual, .month_first = usual, .is_usual = true};
+  // As `[17/May/2015:10:05:03`, of a web server's log that is split at its spaces.
+  const bool is_cut = text.starts_with('[') && text.find_first_of("] ") == std::string_view::npos &&
+                      text.find('/') != std::string_view::npos;
   if (text.starts_with('[')) text.remove_prefix(1);
   if (text.ends_with(']')) text.remove_suffix(1);
   const std::optional<int64_t> epoch = read_epoch(text);
@@ -257,7 +247,8 @@ TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
                        (text.starts_with("19") || text.starts_with("20")) &&
                        std::all_of(text.begin(), text.end(), is_digit);
   if (!epoch || compact) {
-    const TimeReadings written = read_written(text, calendar);
+    TimeReadings written = read_written(text, calendar);
+    written.is_cut = is_cut;
     if (written.day_first || written.month_first) return written;
   }
   constexpr int64_t kYear1980 = 315'532'800;
@@ -269,40 +260,13 @@ TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
           epoch && *epoch != 0 && (*epoch < kYear1980 || *epoch >= kYear2200 || may_be_an_hour)};
 }
 
-size_t time_extent(std::string_view rest, size_t length, std::string_view format) {
-  constexpr size_t kLongestTime = 48;
-  const size_t bracket =
-      rest[0] == '[' ? rest.substr(0, kLongestTime).find(']') : std::string_view::npos;
-  if (bracket != std::string_view::npos) return bracket + 1;
-  if (!format.empty()) {
-    for (size_t at = end_of_next_field(format, 0); end_of_next_field(format, at) > at;
-         at = end_of_next_field(format, at))
-      length = end_of_next_field(rest, length);
-    return length;
-  }
-  length = std::max(length, named_date_length(rest));
-  if (rest.substr(0, length).find_first_not_of("0123456789.") == std::string_view::npos &&
-      std::count(rest.begin(), rest.begin() + length, '.') < 2)
-    return length;
-  // A clock may follow a date; AM or PM may follow a clock, and so may an offset or a zone.
-  for (;;) {
-    const size_t end = end_of_next_field(rest, length);
-    if (end <= length + 1) return length;
-    const std::string_view next = rest.substr(length + 1, end - length - 1);
-    const bool has_clock = rest.substr(0, length).find(':') != std::string_view::npos;
-    const bool is_clock =
-        is_digit(next[0]) && next.substr(0, 3).find(':') != std::string_view::npos;
-    const bool is_offset = (next[0] == '+' || next[0] == '-') &&
-                           (next.size() == 5 || (next.size() == 6 && next[3] == ':')) &&
-                           is_digit(next[1]) && is_digit(next[2]) && is_digit(next[4]) &&
-                           rest[length - 1] != 'Z';
-    const bool is_half =
-        equal_ignoring_ascii_case(next, "am") || equal_ignoring_ascii_case(next, "pm");
-    const bool is_last = is_offset || (is_zone_name(next) && rest[length - 1] != 'Z');
-    if (has_clock ? !is_last && !is_half : !is_clock) return length;
-    length = end;
-    if (is_last) return length;
-  }
+size_t named_date_length(std::string_view text) {
+  Scanner in(text);
+  Date date;
+  if (in.digits_ahead() > 2 || !take_date(in, date) || date.may_swap) return 0;
+  in.take(',');
+  const size_t length = text.size() - in.remaining();
+  return in.done() || in.take_blanks() ? length : 0;
 }
 
 }  // namespace nuniq::records

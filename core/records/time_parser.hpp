@@ -17,6 +17,8 @@ struct TimeReadings {
   /// It is a number that gives an unlikely year as an epoch time, as 2026 and 202603 do, or that
   /// could be an hour, as 2026031412 could.
   bool is_odd_epoch = false;
+  /// Its offset seems to have been cut off.
+  bool is_cut = false;
   /// It begins as 2026-03-01T12:30:00 does.
   bool is_usual = false;
 };
@@ -24,8 +26,7 @@ struct TimeReadings {
 /// Reads the forms that docs/groups.md lists. A time without an offset is in the calendar's zone.
 TimeReadings parse_time(std::string_view text, const Calendar& calendar);
 
-/// How much of the rest of a line belongs to a time whose first blank-separated field is `length`
-/// long.
-size_t time_extent(std::string_view rest, size_t length, std::string_view format);
+/// The length of a date with the name of its month, if the text begins with one, or else 0.
+size_t named_date_length(std::string_view text);
 
 }  // namespace nuniq::records

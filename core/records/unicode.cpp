@@ -119,12 +119,18 @@ std::string_view trimmed(std::string_view text) {
 
 std::string quote(std::string_view text) {
   constexpr size_t kShown = 60;
-  const std::string valid = as_utf8(text);
-  std::string_view rest = valid;
+  const bool is_text = is_utf8(text);
+  std::string_view rest = text;
   std::string out = "'";
   for (size_t shown = 0; shown < kShown && !rest.empty(); ++shown) {
-    const char32_t code = take_character(rest);
-    append_character(code < 0x20 || (code >= 0x7f && code < 0xA0) ? U'\uFFFD' : code, out);
+    const char32_t code = is_text ? take_character(rest) : static_cast<uint8_t>(rest.front());
+    if (!is_text) rest.remove_prefix(1);
+    if (code < 0x20 || (code >= 0x7f && (code < 0xA0 || !is_text))) {
+      constexpr std::string_view kDigits = "0123456789abcdef";
+      out += {'\\', 'x', kDigits[code / 16], kDigits[code % 16]};
+    } else {
+      append_character(code, out);
+    }
   }
   return out + (rest.empty() ? "'" : "...'");
 }

@@ -102,7 +102,7 @@ class GroupSink final : public CountSink {
 
   // An exact count takes a lock for each partition of each batch.
   size_t batch_bytes() const override {
-    return state_.rules.spec.kind == Kind::exact ? size_t{256} << 10 : Sink::batch_bytes();
+    return state_.rules.spec.kind == Kind::exact ? size_t{128} << 10 : Sink::batch_bytes();
   }
 
   bool is_settled() const override {

@@ -29,7 +29,8 @@ void check_rows(const Rows& rows, const CountsState& state) {
         concat("there are ", rows.times.size(), " times, not ", state.calendar ? size : 0));
   for (const int64_t time : rows.times) {
     if (time < records::kEarliestTime || time > records::kLatestTime)
-      throw UsageError(concat("the time ", time, " is outside the years 0 to 9999"));
+      throw UsageError(
+          concat("the time ", time, ", as seconds since 1970, is outside the years 0 to 9999"));
   }
   if (!counts_hashes(state.rules.spec.kind) && state.rules.spec.kind != Kind::exact)
     throw UsageError(

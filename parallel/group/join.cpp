@@ -52,7 +52,7 @@ void Counts::merge(const Counts& other) {
   if (!same_grouping(shape(), from.shape)) {
     throw MergeError(concat("cannot merge results that are ", describe_grouping(from.shape),
                             " with ones that are ", describe_grouping(shape()),
-                            "; --total drops the grouping"));
+                            "; --total keeps only what --by and --every name"));
   }
   AnySketch common(spec());
   common.merge(AnySketch(other.spec()));

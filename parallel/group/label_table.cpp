@@ -13,7 +13,7 @@ LabelTable::LabelTable(std::shared_ptr<detail::MemoryBudget> budget, bool compar
 }
 
 size_t LabelTable::bytes_of_index(size_t slots) const {
-  return slots * (sizeof(Slot) + (compares_text_ ? sizeof(std::string_view) : 0));
+  return slots * (sizeof(Slot) + (compares_text_ ? sizeof(std::string_view) / 2 : 0));
 }
 
 uint32_t LabelTable::find(LabelHash hash, std::string_view label) const {
@@ -21,7 +21,8 @@ uint32_t LabelTable::find(LabelHash hash, std::string_view label) const {
   for (size_t at = index.home_of(hash);; at = (at + 1) & index.mask) {
     const uint32_t number = index.slots[at].number.load(std::memory_order_acquire);
     if (number == kEmpty) return number;
-    if (index.slots[at].has(hash) && (!compares_text_ || index.texts[at] == label)) return number;
+    if (index.slots[at].has(hash) && (!compares_text_ || index.texts[number] == label))
+      return number;
   }
 }
 
@@ -67,7 +68,7 @@ void LabelTable::grow() {
 void LabelTable::place(Index& index, LabelHash hash, uint32_t number) const {
   size_t at = index.home_of(hash);
   while (index.slots[at].number != kEmpty) at = (at + 1) & index.mask;
-  if (compares_text_) index.texts[at] = labels_[number];
+  if (compares_text_) index.texts[number] = labels_[number];
   index.slots[at].first.store(hash.low, std::memory_order_relaxed);
   index.slots[at].second = static_cast<uint32_t>(hash.high);
   index.slots[at].number.store(number, std::memory_order_release);

@@ -71,13 +71,14 @@ class LabelTable {
   static constexpr size_t kLineSlots = 4;
 
   struct Index {
-    Index(size_t size, bool with_text) : mask(size - 1), slots(size), texts(with_text ? size : 0) {}
+    Index(size_t size, bool with_text)
+        : mask(size - 1), slots(size), texts(with_text ? size / 2 : 0) {}
 
     size_t home_of(LabelHash hash) const { return (hash.low * kLineSlots) & mask; }
 
     size_t mask;
     detail::AlignedVector<Slot> slots;
-    std::vector<std::string_view> texts;  // For each slot, if they are compared.
+    std::vector<std::string_view> texts;  // By number, if they are compared.
   };
 
   size_t add(LabelHash hash, std::string_view label);

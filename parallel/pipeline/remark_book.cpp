@@ -25,7 +25,9 @@ constexpr std::array kDoubts{
     "some rows have more columns than the first ones, and those are not counted; name them with -c",
     "some times are numbers that may be dates, and are taken as time since 1970; if they are "
     "dates, use --time-format",
-    "--time-format has no year, so all times are taken to be in 1970"};
+    "--time-format has no year, so all times are taken to be in 1970",
+    "some times have a [ and no ], and any offset in the next column is not read; for a web "
+    "server's log, leave out -d"};
 
 std::string counted(uint64_t count, std::string_view noun) {
   return concat(count, " ", noun, count == 1 ? "" : "s");

@@ -156,7 +156,7 @@ def test_a_full_bitmap_is_no_number(cli):
         ("--time 1 --every 1x", "--every"),
         ("--time 1 --every 2d --window 7d", "whole number of periods"),
         ("--max-memory lots", "--max-memory"),
-        ("--json --csv", "without the other"),
+        ("--json --csv", "without --json"),
         ("merge", "usage"),
         ("merge -c k a.nuq", "not an option of"),
         ("moments -k 65", "--moment"),
@@ -245,3 +245,15 @@ def test_a_union_is_no_smaller_than_an_exact_side(cli):
     cli.text("--save", "a.nuq", cli.write("a", numbers(1, 90_001)))
     [parts] = cli.rows("overlap", "a.nuq", "a")
     assert parts["union"]["estimate"] >= parts["union"]["lower"] >= parts["b"]["estimate"] == 90_000
+
+
+def test_two_quotes_are_not_the_empty_label(cli):
+    content = b'{"u":1,"g":""}\n{"u":1,"g":"\\"\\""}\n'
+    rows = cli.text("-c", "u", "--by", "g", stdin=content).splitlines()[1:]
+    assert [row.split("\t")[0] for row in rows] == ['""', '\\"\\"']
+
+
+def test_a_message_shows_bytes_that_are_no_text(cli):
+    cli.refuses(
+        1, "'a\\x01\\xff'", "--encoding", "utf-8", stdin=b"abcdefgh\n" * 99 + b"a\x01\xff\n"
+    )

@@ -184,6 +184,15 @@ def test_a_million_small_groups_fit_in_250_mb(cli):
 
 
 @sanitized
+def test_a_million_exact_groups_fit_in_250_mb(cli):
+    rows = (b"user%d,%d\n" % (i % 1_000_000, i) for i in range(2_000_000))
+    cli.write("groups", b"g,k\n" + b"".join(rows))
+    done, peak = peak_megabytes(cli, "-c", "k", "--by", "g", "--exact", "-j", "2", "groups")
+    assert done.stdout.count(b"\t2\t2\t2\t2\t0\n") == 1_000_000
+    assert peak < 250
+
+
+@sanitized
 def test_growing_groups_stop_at_a_memory_limit(cli):
     rows = (b"%d,%d,%d\n" % (i % 30_011, i, i) for i in range(4_000_000))
     cli.write("groups", b"g,a,b\n" + b"".join(rows))

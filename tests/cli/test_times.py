@@ -194,6 +194,18 @@ def test_rows_without_end_are_refused(cli):
         "Sat, 14 Mar 2026 12:00:00 GMT",
         "14 Mar 2026 07:00 -0500",
         "2026-03-14 12:00:00 UTC",
+        "2026-03-14\t12:00:00",
+        "2026-03-14  14:00:00  +0200",
+        "3/14/2026  12:00:00  p.m.",
+        "Sat Mar  14 2026 14:00:00 GMT+0200",
+        "20260314 12:00:00",
+        "2026/03/14 - 12:00:00",
+        "March 14, 2026 at 12:00 PM",
+        "2026-03-14T12:00:00 AM",
+        "2026-03-14 12:00:00Z AM",
+        "2026-03-14T14:00:00+02:00 -1234",
+        "2026-03-14 20:00:00 +0800 HKT",
+        "2026-03-14 12:00:00 GET",
     ],
 )
 def test_times_that_run_on_in_a_line(cli, time):
@@ -205,7 +217,14 @@ def test_times_that_run_on_in_a_line(cli, time):
 def test_times_that_would_be_misread_in_a_line(cli):
     call = ("-f", 1, "--time", 2, "--every", "1h")
     assert cli.rows(*call, stdin=b"a 3/14/26 11:00 pm\n")[0]["start"] == "2026-03-14T23:00:00Z"
-    cli.refuses(1, "EST", *call, stdin=b"a 2026-03-14 23:00:00 EST\n")
+    for zone in ("EST", "HKT", "AKST", "UTC+2", "America/New_York"):
+        cli.refuses(1, zone, *call, stdin=f"a 2026-03-14 23:00:00 {zone}\n".encode())
+    assert (
+        b"leave out -d"
+        in cli.run(*call, "-d", " ", stdin=b"a [17/May/2015:23:05:03 -0200]\n").stderr
+    )
+    for form in ("%F", "%Y-%m-%d"):
+        cli.refuses(1, "does not match", *call, "--time-format", form, stdin=b"a 26-03-01\n")
     assert b"may be dates" in cli.run(*call, stdin=b"a 2026031412\n").stderr
 
 

@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "core/records/calendar.hpp"
+#include "core/records/time_extent.hpp"
 #include "core/records/time_format.hpp"
 #include "core/records/time_parser.hpp"
 #include "core/store/bitmap_coder.hpp"

@@ -283,3 +283,26 @@ def test_null_rows_of_a_table_are_not_counted_as_values():
 
     with pytest.raises(TypeError, match="null rows"):
         sketch(Table())
+
+
+def test_what_may_not_be_meant_is_warned_of():
+    users, groups = pd.Series([1, 1, 2]), pd.Series(["a", "a", "b"])
+    with pytest.warns(nuniq.CountWarning, match="position"):
+        assert nuniq.count(users, by=groups[::-1])["a"].value == 2
+    with pytest.warns(nuniq.CountWarning, match="rounded"):
+        nuniq.count(np.array([2**60, 2**60 + 1], np.longdouble))
+
+
+def test_arguments_are_refused_by_name():
+    with pytest.raises(nuniq.UsageError, match="by= has"):
+        nuniq.Counts().update([1], by={"g": ["a"]})
+    with pytest.raises(nuniq.UsageError, match="threads"):
+        nuniq.count([1], threads=-1)
+    with pytest.raises(nuniq.UsageError, match="top"):
+        nuniq.Counts().results(top=-1)
+    with pytest.raises(TypeError, match="every must be text"):
+        nuniq.Counts(every=86400)
+
+
+def test_group_columns_may_be_numbered():
+    assert nuniq.count([1, 2], by=pd.DataFrame({0: [1, 1], 1: [3, 3]}))["1", "3"].value == 2

@@ -43,7 +43,7 @@ V checked_text(V value) {
 
 void set_style(A arguments, Style style) {
   if (arguments.style != Style::plain && arguments.style != style)
-    throw UsageError("given without the other of --json and --csv");
+    throw UsageError(style == Style::csv ? "given without --json" : "given without --csv");
   arguments.style = style;
 }
 
@@ -147,7 +147,7 @@ constexpr std::array kFlags{
     Flag{kSketch, "exact", 0, "", kReading, "Keep the values themselves; memory grows with them",
          [](A a, V) { a.exact = true; }},
     Flag{kSketch, "sketch", 0, kSketches, kSketching,
-         "Use this sketch at every count (default: exact up to 100,000, then hll)",
+         "Use this sketch at every count (default: exact while small, then hll)",
          [](A a, V v) { a.sketch = checked_choice(v, kSketches); }},
     Flag{kSketch, "precision", 'p', "N", kReading,
          "2^N registers, buckets, lanes, bits or hashes (default 16 for hll: 0.41% in 64 KiB)",

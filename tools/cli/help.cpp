@@ -16,10 +16,9 @@ namespace {
 
 constexpr std::string_view kAbout =
     "No FILE, or -, is standard input. Compression (gzip, zstd), encoding, delimiter and header "
-    "are "
-    "found from the content. One count is printed as a bare integer, and several as rows. Counts "
-    "up to "
-    "100,000 are exact; larger ones are estimates with a 95% interval.";
+    "are found from the content. One count is printed as a bare integer, and several as rows. "
+    "Counts up to 100,000 (8,192 for a group or period) are exact; larger ones are estimates with "
+    "a 95% interval.";
 constexpr std::string_view kStatus =
     "0 on success; 1 for bad data or I/O; 2 for a wrong call; 130 if interrupted.";
 constexpr std::string_view kEnvironment =

@@ -56,6 +56,8 @@ void Table::add(const Row& row, double weight) {
     if (!row[i]) continue;
     if (headings_[i].numeric || (style_ != Style::csv && !row[i]->empty() && is_plain(*row[i]))) {
       line_ += *row[i];
+    } else if (style_ != Style::csv && row[i] == R"("")") {
+      line_ += R"(\"\")";
     } else {
       const std::string text =
           escapes_controls ? printable(*row[i], style_ != Style::csv) : *row[i];

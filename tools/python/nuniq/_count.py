@@ -48,7 +48,8 @@ def count(
     """The number of distinct values in anything that `Sketch.update` takes.
 
     It is exact up to 100,000 unless `sketch` names a kind, such as "ull" or "exact". With `by`, a
-    column of groups or a mapping from names to such columns, there is an estimate for each group.
+    column of groups or a mapping from names to such columns, there is an estimate for each group,
+    which is exact up to 8,192.
     """
     if by is not None:
         counts = Counts(

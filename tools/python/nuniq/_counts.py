@@ -5,10 +5,10 @@ from datetime import datetime, timedelta, timezone
 from typing import Any
 
 from ._core import Counts as CoreCounts
-from ._errors import UsageError, warn
+from ._errors import UsageError, check_size, warn
 from ._results import Estimate, Result
 from ._sketches import Path, Sketch, spec_of, wrap
-from ._values import pieces
+from ._values import check_indexes, pieces
 
 Names = str | int | Sequence[str | int]
 Group = str | None | tuple[str | None, ...]
@@ -17,6 +17,12 @@ Group = str | None | tuple[str | None, ...]
 def as_list(names: Names | None) -> list[str]:
     """A number names a field, or a column where there is no header."""
     return [str(name) for name in ([names] if isinstance(names, str | int) else names or ())]
+
+
+def check_length(name: str, length: str) -> str:
+    if not isinstance(length, str):
+        raise TypeError(f"{name} must be text such as '7d', not {type(length).__name__}")
+    return length
 
 
 def _time(seconds: int | None) -> datetime | None:
@@ -64,11 +70,11 @@ class Counts:
         self._core = CoreCounts(
             columns,
             as_list(by),
-            every,
+            check_length("every", every),
             time_zone,
             spec_of(sketch, precision, seed),
             sketch is None,
-            max_memory,
+            check_size("max_memory", max_memory),
         )
 
     @classmethod
@@ -122,16 +128,20 @@ class Counts:
         """Add rows. `by` is a column of groups, or a mapping from each name to one; `times` are
         epoch seconds or datetimes. Dates and naive datetimes are in UTC, whatever `time_zone` is.
         """
-        if group_names(by) is not None:
-            groups = [by[name] for name in self.by]
-        else:
+        if (given := group_names(by)) is None:
             groups = [] if by is None else [by]
+        else:
+            keys = {str(key): key for key in given}
+            if not keys.keys() >= set(self.by) or (keys and not self.by):
+                raise UsageError(f"these counts are by {self.by}, but by= has {list(keys)}")
+            groups = [by[keys[name]] for name in self.by]
+        check_indexes(values, *groups, times)
         self._core.update(
             self._position(column),
             list(pieces(values)),
             [list(pieces(group)) for group in groups],
             None if times is None else list(pieces(times)),
-            threads,
+            check_size("threads", threads),
         )
 
     def results(
@@ -144,7 +154,13 @@ class Counts:
         group_size: int = 0,
     ) -> list[Result]:
         """The rows that the command prints. With `window`, such as "7d", each covers that long."""
-        rows, warnings = self._core.results(confidence, estimator, group_size, window, top)
+        rows, warnings = self._core.results(
+            confidence,
+            estimator,
+            group_size,
+            check_length("window", window),
+            check_size("top", top),
+        )
         warn(warnings)
         return [
             Result(column, group, _time(start), _time(end), Estimate(*estimate), records, missing)

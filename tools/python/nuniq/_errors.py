@@ -1,5 +1,6 @@
 """Exceptions and warnings. What the operating system refuses is an ordinary `OSError`."""
 
+import operator
 import warnings
 from collections.abc import Iterable
 
@@ -26,6 +27,12 @@ class LimitError(Error, MemoryError):
 
 class CountWarning(UserWarning):
     """Something that may bear on whether a count is the one that was meant."""
+
+
+def check_size(name: str, number: int) -> int:
+    if operator.index(number) < 0:
+        raise UsageError(f"{name} must be 0 or more, not {number}")
+    return number
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from typing import Any, overload
 
 from . import _core
 from ._counts import Counts, Group, Names, as_list
-from ._errors import UsageError, warn
+from ._errors import UsageError, check_size, warn
 from ._results import Estimate
 from ._sketches import Path, Sketch, spec_of, wrap
 
@@ -120,7 +120,9 @@ def sketch_file(
     """
     if unknown := sorted(options.keys() - _TEXT_OPTIONS):
         raise TypeError(f"{unknown[0]} is not an option for reading files")
-    paths = [path] if isinstance(path, str | os.PathLike) else list(path)
+    check_size("threads", threads)
+    check_size("max_memory", max_memory)
+    paths = [path] if isinstance(path, str | bytes | os.PathLike) else list(path)
     if not paths:
         raise UsageError("no file is given")
     if (time is None) != (not every):

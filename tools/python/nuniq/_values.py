@@ -10,6 +10,7 @@ from datetime import date, datetime, timedelta, timezone
 from typing import Any
 
 from . import _core
+from ._errors import check_size, warn
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -34,6 +35,14 @@ def _in_usual_unit(times: Any) -> tuple[Any, int]:
     return times.astype(f"=M8[{unit}]", copy=False), _TICKS_PER_SECOND[unit]
 
 
+def _check_rounding(numbers: Any) -> None:
+    if (
+        numbers.dtype.itemsize > 8
+        and ((numbers != numbers.astype("f8")) & (numbers == numbers)).any()
+    ):
+        warn(["long doubles are rounded to 64 bits, so some may count as one"])
+
+
 def plain(value: Any) -> Any:
     """An object of an unusual type as a usual one; a time as [seconds, nanoseconds]."""
     kind = type(value)
@@ -51,6 +60,7 @@ def plain(value: Any) -> Any:
     numpy = sys.modules.get("numpy")
     if numpy and isinstance(value, numpy.generic):
         if value.dtype.kind in "biuf":
+            _check_rounding(value)
             return {"b": bool, "f": float}.get(value.dtype.kind, int)(value)
         if value.dtype.kind == "M":
             time, ticks = _in_usual_unit(value)
@@ -89,6 +99,7 @@ def _from_numpy(array: Any) -> Iterator[_core.Values]:
         part = data[first : first + _STEP]
         hidden = None if mask is None else mask[first : first + _STEP]
         if dtype.kind in "biuf":
+            _check_rounding(part)
             yield _core.numpy_values(
                 part.astype(f"={dtype.kind}{min(dtype.itemsize, 8)}"), hidden, 0
             )
@@ -165,8 +176,17 @@ def pieces(values: Any) -> Iterator[_core.Values]:
     return _from_objects(values)
 
 
+def check_indexes(*columns: Any) -> None:
+    """pandas would align these by their indexes."""
+    if pandas := sys.modules.get("pandas"):
+        indexes = [c.index for c in columns if isinstance(c, pandas.Series | pandas.DataFrame)]
+        if not all(index.equals(indexes[0]) for index in indexes[1:]):
+            warn(["the columns have different indexes, and are paired by position"])
+
+
 def feed(consumer: "_core._Consumer", values: Any, threads: int) -> None:
     """Add the values, holding no more of a stream than it takes to keep the cores busy."""
+    check_size("threads", threads)
     held: list[_core.Values] = []
     size = 0
     # Objects are added as they come: converting them is the slow step, and takes one core.
