@@ -5,6 +5,8 @@ find_path(NUNIQ_XXHASH_INCLUDE xxhash.h REQUIRED)
 add_library(nuniq_simd OBJECT
   csv.cpp hash.cpp json.cpp lanes.cpp lines.cpp probe.cpp ranks.cpp registers.cpp target.cpp)
 nuniq_defaults(nuniq_simd)
+# Each source includes itself, once for each instruction set.
+set_target_properties(nuniq_simd PROPERTIES UNITY_BUILD OFF)
 target_include_directories(nuniq_simd SYSTEM PRIVATE ${NUNIQ_HIGHWAY_INCLUDE} ${NUNIQ_XXHASH_INCLUDE})
 # Highway's own assertions call into its library.
 target_compile_definitions(nuniq_simd PRIVATE HWY_IS_DEBUG_BUILD=0)

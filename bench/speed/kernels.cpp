@@ -20,7 +20,7 @@ constexpr size_t kKeys = 16384;
 constexpr size_t kBlock = 512;
 
 template <class Kernel>
-void measure(benchmark::State& state, size_t items, const Kernel& kernel) {
+void measure_kernel(benchmark::State& state, size_t items, const Kernel& kernel) {
   for ([[maybe_unused]] auto _ : state) {
     kernel();
     benchmark::ClobberMemory();
@@ -30,7 +30,7 @@ void measure(benchmark::State& state, size_t items, const Kernel& kernel) {
 
 template <class Kernel>
 void measure_blocks(benchmark::State& state, const Kernel& kernel) {
-  measure(state, kKeys, [&] {
+  measure_kernel(state, kKeys, [&] {
     for (size_t first = 0; first < kKeys; first += kBlock) kernel(first);
   });
 }
@@ -73,14 +73,16 @@ void raise_registers(benchmark::State& state) {
   std::vector<uint32_t> updates(kKeys + simd::kSlack);
   simd::select_updates(random_words(kKeys), 16, 0, updates.data());
   std::vector<uint8_t> registers(65536);
-  measure(state, kKeys, [&] { simd::raise_registers({updates.data(), kKeys}, registers.data()); });
+  measure_kernel(state, kKeys, [&] {
+    simd::raise_registers({updates.data(), kKeys}, registers.data());
+  });
 }
 BENCHMARK(raise_registers);
 
 void merge_max(benchmark::State& state) {
   const std::vector<uint8_t> from(65536, 3);
   std::vector<uint8_t> into(from.size());
-  measure(state, from.size(), [&] { simd::merge_max(from, into.data()); });
+  measure_kernel(state, from.size(), [&] { simd::merge_max(from, into.data()); });
 }
 BENCHMARK(merge_max);
 
@@ -89,7 +91,8 @@ void register_histogram(benchmark::State& state) {
   for (const uint64_t word : random_words(65536))
     registers.push_back(static_cast<uint8_t>(std::countl_zero(word)));
   std::array<uint32_t, 256> counts{};
-  measure(state, registers.size(), [&] { simd::register_histogram(registers, counts.data()); });
+  measure_kernel(state, registers.size(),
+                 [&] { simd::register_histogram(registers, counts.data()); });
 }
 BENCHMARK(register_histogram);
 
@@ -112,7 +115,7 @@ BENCHMARK(select_absent);
 void find_line_feeds(benchmark::State& state) {
   const Lines lines(kKeys, 7, 22);
   std::vector<uint32_t> ends(kKeys + simd::kSlack);
-  measure(state, lines.text.size(), [&] {
+  measure_kernel(state, lines.text.size(), [&] {
     simd::find_line_feeds(lines.text.data(), 0, static_cast<uint32_t>(lines.text.size()),
                           ends.data());
   });
@@ -125,7 +128,7 @@ void find_separators(benchmark::State& state) {
     text += std::to_string(word) + (word % 5 == 0 ? ",\"ok, cached\"," : ",ok,") +
             std::string(word % 70, 'x') + "\n";
   std::vector<uint32_t> separators(text.size());
-  measure(state, text.size(), [&] {
+  measure_kernel(state, text.size(), [&] {
     simd::CsvState start;
     simd::find_separators(text.data(), 0, static_cast<uint32_t>(text.size()), {}, start,
                           separators.data());
@@ -136,7 +139,7 @@ BENCHMARK(find_separators);
 void update_lanes(benchmark::State& state) {
   const auto hashes = random_words(kBlock);
   std::vector<uint64_t> bitmaps(512);
-  measure(state, kBlock, [&] { simd::update_lanes(hashes, 0, bitmaps); });
+  measure_kernel(state, kBlock, [&] { simd::update_lanes(hashes, 0, bitmaps); });
 }
 BENCHMARK(update_lanes);
 

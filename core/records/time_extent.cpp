@@ -11,7 +11,7 @@
 namespace nuniq::records {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
+constexpr size_t kNowhere = std::string_view::npos;
 
 /// The field after position `at`; empty, and at that position, if there is none.
 std::string_view next_field(std::string_view line, size_t at) {
@@ -27,12 +27,12 @@ size_t end_of(std::string_view field, std::string_view line) {
 
 bool is_epoch(std::string_view field) {
   const bool is_date = field.size() == 8 && (field.starts_with("19") || field.starts_with("20"));
-  return !is_date && field.find_first_not_of("0123456789.") == kNone &&
+  return !is_date && field.find_first_not_of("0123456789.") == kNowhere &&
          std::ranges::count(field, '.') < 2;
 }
 
 bool is_clock(std::string_view field) {
-  return !field.empty() && is_digit(field[0]) && field.substr(0, 3).find(':') != kNone;
+  return !field.empty() && is_digit(field[0]) && field.substr(0, 3).find(':') != kNowhere;
 }
 
 bool is_half_of_day(std::string_view field) {
@@ -69,7 +69,7 @@ bool is_zone(std::string_view field) {
 size_t after_clock(std::string_view line, size_t length) {
   const std::string_view time = line.substr(0, length);
   const size_t colon = time.find(':');
-  if (time.find_first_of("Zz+-", colon) != kNone) return length;
+  if (time.find_first_of("Zz+-", colon) != kNowhere) return length;
   const bool is_iso = colon >= 3 && time[colon - 3] == 'T';
   std::string_view next = next_field(line, length);
   if (!is_iso && is_half_of_day(next)) {
@@ -83,8 +83,8 @@ size_t after_clock(std::string_view line, size_t length) {
 
 size_t time_extent(std::string_view rest, size_t length, std::string_view format) {
   constexpr size_t kLongestTime = 48;
-  const size_t bracket = rest[0] == '[' ? rest.substr(0, kLongestTime).find(']') : kNone;
-  if (bracket != kNone) return bracket + 1;
+  const size_t bracket = rest[0] == '[' ? rest.substr(0, kLongestTime).find(']') : kNowhere;
+  if (bracket != kNowhere) return bracket + 1;
   if (!format.empty()) {
     for (size_t at = end_of(next_field(format, 0), format); !next_field(format, at).empty();
          at = end_of(next_field(format, at), format))
@@ -93,7 +93,7 @@ size_t time_extent(std::string_view rest, size_t length, std::string_view format
   }
   length = std::max(length, named_date_length(rest));
   if (is_epoch(rest.substr(0, length))) return length;
-  if (rest.substr(0, length).find(':') != kNone) return after_clock(rest, length);
+  if (rest.substr(0, length).find(':') != kNowhere) return after_clock(rest, length);
   std::string_view next = next_field(rest, length);
   if (next == "-" || next == "at") next = next_field(rest, end_of(next, rest));
   return is_clock(next) ? after_clock(rest, end_of(next, rest)) : length;

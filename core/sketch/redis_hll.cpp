@@ -12,7 +12,7 @@
 namespace nuniq {
 namespace {
 
-constexpr uint64_t kSeed = 0xadc83b19;
+constexpr uint64_t kRedisSeed = 0xadc83b19;
 
 std::string decimal_text(const KeyBatch& keys, size_t i) {
   if (keys.layout() == KeyBatch::Layout::signed_words) return concat(keys.element<int64_t>(i));
@@ -44,8 +44,8 @@ void RedisHll::absorb_keys(const KeyBatch& keys) {
   uint64_t unused = 0;
   for (size_t i = 0; i < keys.size(); ++i) {
     if (!keys.is_missing(i))
-      hashes[count++] = is_text ? murmur64a(keys.bytes(i, unused), kSeed)
-                                : murmur64a(decimal_text(keys, i), kSeed);
+      hashes[count++] = is_text ? murmur64a(keys.bytes(i, unused), kRedisSeed)
+                                : murmur64a(decimal_text(keys, i), kRedisSeed);
   }
   absorb_hashes({hashes.data(), count});
 }

@@ -14,7 +14,7 @@ namespace {
 using detail::CountsState;
 using Visit = std::function<void(const Result&)>;
 using Entries = std::span<const GroupTable::Entry>;
-using Columns = std::vector<std::vector<GroupTable::Entry>>;
+using EntriesByColumn = std::vector<std::vector<GroupTable::Entry>>;
 
 constexpr int64_t kLongestEmptyRun = 10'000;
 
@@ -23,7 +23,8 @@ int64_t period_of(const GroupTable::Entry& entry) {
 }
 
 /// The periods that get a row, as ranges with both ends included.
-std::vector<std::pair<int64_t, int64_t>> shown_periods(const Columns& columns, int64_t window) {
+std::vector<std::pair<int64_t, int64_t>> shown_periods(const EntriesByColumn& columns,
+                                                       int64_t window) {
   std::vector<int64_t> periods;
   for (const auto& entries : columns) {
     for (const GroupTable::Entry& entry : entries) periods.push_back(period_of(entry));
@@ -49,7 +50,7 @@ class RowMaker {
           "merge");
     if (!options.window.empty()) window_ = state.calendar->periods_in(options.window);
     if (!state.calendar) return;
-    Columns columns;
+    EntriesByColumn columns;
     for (const auto& table : state.tables) columns.push_back(table->entries());
     ranges_ = shown_periods(columns, window_);
     if (options.top == 0) check_row_count(columns);
@@ -99,7 +100,7 @@ class RowMaker {
 
  private:
   /// Every group has every period, so a few records that are far apart could make rows without end.
-  void check_row_count(const Columns& columns) const {
+  void check_row_count(const EntriesByColumn& columns) const {
     constexpr double kMostRows = 1e8;
     constexpr double kMostRowsPerCell = 100;
     double periods = 0;

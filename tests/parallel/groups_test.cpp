@@ -11,45 +11,45 @@
 namespace nuniq::test {
 namespace {
 
-struct Event {
+struct Visit {
   std::string group;  // Empty is missing, here and for the key.
   std::string key;
   int64_t time;
 };
 
-std::vector<Event> random_events(size_t count, uint64_t seed) {
+std::vector<Visit> random_visits(size_t count, uint64_t seed) {
   std::mt19937_64 random(seed);
-  std::vector<Event> events;
-  while (events.size() < count) {
+  std::vector<Visit> visits;
+  while (visits.size() < count) {
     // One group is much larger than the others, and some hours are empty.
     const uint64_t group = random() % 2 == 0 ? 1 : random() % 12;
     const uint64_t key = random() % 4000;
     const auto time = static_cast<int64_t>(random() % 100'000) - 20'000;
     if (time / 3600 % 5 != 3)
-      events.push_back({group == 0 ? "" : "g" + std::to_string(group),
+      visits.push_back({group == 0 ? "" : "g" + std::to_string(group),
                         key < 40 ? "" : std::to_string(key), time});
   }
-  return events;
+  return visits;
 }
 
-std::string csv_of(std::span<const Event> events) {
+std::string csv_of(std::span<const Visit> visits) {
   std::string text = "g,k,t\n";
-  for (const Event& event : events)
-    text += event.group + "," + event.key + "," + std::to_string(event.time) + "\n";
+  for (const Visit& visit : visits)
+    text += visit.group + "," + visit.key + "," + std::to_string(visit.time) + "\n";
   return text;
 }
 
 const InputOptions kHourly{.columns = {"k"}, .by = {"g"}, .time = "t", .every = "1h"};
 
-void check_row(const Result& row, std::span<const Event> events, const SketchSpec& spec) {
+void check_row(const Result& row, std::span<const Visit> visits, const SketchSpec& spec) {
   AnySketch wanted(spec);
   std::vector<std::string_view> keys;
   uint64_t records = 0;
-  for (const Event& event : events) {
-    if (event.group != row.group[0].value_or("") || event.time < row.start || event.time >= row.end)
+  for (const Visit& visit : visits) {
+    if (visit.group != row.group[0].value_or("") || visit.time < row.start || visit.time >= row.end)
       continue;
     ++records;
-    if (!event.key.empty()) keys.emplace_back(event.key);
+    if (!visit.key.empty()) keys.emplace_back(visit.key);
   }
   wanted.add(keys);
   REQUIRE((row.estimate == wanted.estimate()));
@@ -58,8 +58,8 @@ void check_row(const Result& row, std::span<const Event> events, const SketchSpe
 
 TEST_CASE("each group, period and window has the estimate of just its keys", "[threads]") {
   const TemporaryFolder folder;
-  const auto events = random_events(9000, 1);
-  const auto file = folder.write("events", csv_of(events));
+  const auto visits = random_visits(9000, 1);
+  const auto file = folder.write("visits", csv_of(visits));
   std::vector<SketchSpec> specs = hashed_specs(7);
   specs.push_back({.kind = Kind::exact});
   for (const SketchSpec& spec : specs) {
@@ -74,7 +74,7 @@ TEST_CASE("each group, period and window has the estimate of just its keys", "[t
       CHECK(std::is_sorted(rows.begin(), rows.end(), [](const Result& a, const Result& b) {
         return std::tie(a.group, a.end) < std::tie(b.group, b.end);
       }));
-      for (const Result& row : rows) check_row(row, events, spec);
+      for (const Result& row : rows) check_row(row, visits, spec);
     }
   }
 }
@@ -82,10 +82,10 @@ TEST_CASE("each group, period and window has the estimate of just its keys", "[t
 TEST_CASE("grouped bytes do not depend on threads, and stored parts roll up to the whole",
           "[threads]") {
   const TemporaryFolder folder;
-  const auto events = random_events(12'000, 2);
-  const auto whole = folder.write("whole", csv_of(events));
-  const auto first = folder.write("first", csv_of(std::span(events).first(7000)));
-  const auto second = folder.write("second", csv_of(std::span(events).subspan(7000)));
+  const auto visits = random_visits(12'000, 2);
+  const auto whole = folder.write("whole", csv_of(visits));
+  const auto first = folder.write("first", csv_of(std::span(visits).first(7000)));
+  const auto second = folder.write("second", csv_of(std::span(visits).subspan(7000)));
   for (const SketchSpec& spec :
        {SketchSpec{.precision = 8}, {.kind = Kind::exact}, {.kind = Kind::pcsa, .precision = 5}}) {
     const auto count = [&](const std::vector<std::filesystem::path>& files,
@@ -117,30 +117,30 @@ TEST_CASE("grouped bytes do not depend on threads, and stored parts roll up to t
 
 TEST_CASE("grouped sketches of different sizes fold to the smaller") {
   const TemporaryFolder folder;
-  const auto events = random_events(9000, 3);
-  const auto count = [&](std::span<const Event> part, int precision) {
+  const auto visits = random_visits(9000, 3);
+  const auto count = [&](std::span<const Visit> part, int precision) {
     return count_files(
         {folder.write("part", csv_of(part))},
         {.input = {.columns = {"k"}, .by = {"g"}}, .sketch = {.precision = precision}});
   };
-  Counts fine = count(std::span(events).subspan(10), 11);
-  fine.merge(count(std::span(events).first(10), 6));
-  CHECK((fine.to_bytes() == count(events, 6).to_bytes()));
+  Counts fine = count(std::span(visits).subspan(10), 11);
+  fine.merge(count(std::span(visits).first(10), 6));
+  CHECK((fine.to_bytes() == count(visits, 6).to_bytes()));
 }
 
 TEST_CASE("rows can be added from memory, by several threads", "[threads]") {
   const TemporaryFolder folder;
-  const auto events = random_events(9000, 4);
+  const auto visits = random_visits(9000, 4);
   std::vector<std::string_view> groups;
   std::vector<std::string_view> keys;
   std::vector<int64_t> times;
-  std::vector<Event> present;
-  for (const Event& event : events) {
-    if (event.key.empty()) continue;
-    present.push_back(event);
-    groups.push_back(event.group.empty() ? std::string_view() : event.group);
-    keys.emplace_back(event.key);
-    times.push_back(event.time);
+  std::vector<Visit> present;
+  for (const Visit& visit : visits) {
+    if (visit.key.empty()) continue;
+    present.push_back(visit);
+    groups.push_back(visit.group.empty() ? std::string_view() : visit.group);
+    keys.emplace_back(visit.key);
+    times.push_back(visit.time);
   }
   for (const SketchSpec& spec : {SketchSpec{.precision = 6}, {.kind = Kind::exact}}) {
     Counts counts({{"k"}, {"g"}, "1h"}, spec);
@@ -149,7 +149,7 @@ TEST_CASE("rows can be added from memory, by several threads", "[threads]") {
     std::jthread other(add);
     add();
     other.join();
-    CHECK((counts.to_bytes() == count_files({folder.write("events", csv_of(present))},
+    CHECK((counts.to_bytes() == count_files({folder.write("visits", csv_of(present))},
                                             {.input = kHourly, .sketch = spec})
                                     .to_bytes()));
     CHECK_REFUSED(counts.add({KeyBatch(keys)}), UsageError, "group");
@@ -235,7 +235,7 @@ TEST_CASE("the top results are the largest, and groups stop at the memory limit"
 TEST_CASE("a changed collection is refused or is the one spelling of its content") {
   const TemporaryFolder folder;
   const Bytes bytes =
-      count_files({folder.write("few", csv_of(random_events(5, 5)))},
+      count_files({folder.write("few", csv_of(random_visits(5, 5)))},
                   {.input = {.columns = {"k", "g"}, .by = {"g"}, .time = "t", .every = "1h"}})
           .to_bytes();
   CHECK_REFUSED(from_bytes(bytes), DataError, "collection");

@@ -8,7 +8,7 @@
 namespace nuniq::python {
 namespace {
 
-using Held = Locked<Counts>;
+using HeldCounts = Locked<Counts>;
 using Names = std::vector<std::string>;
 
 void add_rows(Counts& counts, size_t column, const Chain& values, const std::vector<Chain>& groups,
@@ -23,8 +23,9 @@ void add_rows(Counts& counts, size_t column, const Chain& values, const std::vec
   counts.add({AlignedKeys(values, first, count, false).keys(), label_batches, seconds, column});
 }
 
-void update(Held& self, size_t column, Pieces value_pieces, const std::vector<Pieces>& group_pieces,
-            std::optional<Pieces> time_pieces, size_t threads) {
+void update(HeldCounts& self, size_t column, Pieces value_pieces,
+            const std::vector<Pieces>& group_pieces, std::optional<Pieces> time_pieces,
+            size_t threads) {
   const Chain values(std::move(value_pieces));
   const std::vector<Chain> groups(group_pieces.begin(), group_pieces.end());
   const std::optional<Chain> times(std::move(time_pieces));
@@ -43,8 +44,8 @@ void update(Held& self, size_t column, Pieces value_pieces, const std::vector<Pi
   });
 }
 
-nb::tuple results(Held& self, double confidence, std::string_view estimator, size_t group_size,
-                  const std::string& window, size_t top) {
+nb::tuple results(HeldCounts& self, double confidence, std::string_view estimator,
+                  size_t group_size, const std::string& window, size_t top) {
   std::vector<Result> rows;
   const Names warnings = self.with([&](const Counts& counts) {
     return counts.for_each({estimate_options(confidence, estimator, group_size), window, top},
@@ -64,9 +65,9 @@ nb::tuple results(Held& self, double confidence, std::string_view estimator, siz
   return nb::make_tuple(list, warnings);
 }
 
-std::unique_ptr<Held> count(const std::vector<std::filesystem::path>& paths,
-                            const InputOptions& input, const nb::dict& parameters,
-                            bool exact_when_small, size_t threads, size_t max_memory) {
+std::unique_ptr<HeldCounts> count(const std::vector<std::filesystem::path>& paths,
+                                  const InputOptions& input, const nb::dict& parameters,
+                                  bool exact_when_small, size_t threads, size_t max_memory) {
   const CountOptions options{
       .input = input,
       .sketch = spec_of(parameters),
@@ -75,7 +76,7 @@ std::unique_ptr<Held> count(const std::vector<std::filesystem::path>& paths,
                 return check_signals(), true;
               }}};
   const nb::gil_scoped_release others_may_run;
-  return std::make_unique<Held>(count_files(paths, options));
+  return std::make_unique<HeldCounts>(count_files(paths, options));
 }
 
 void bind_input(nb::module_& module) {
@@ -117,60 +118,61 @@ void bind_input(nb::module_& module) {
 void bind_counts(nb::module_& module) {
   bind_input(module);
   module.def("count_files", count);
-  nb::class_<Held>(module, "Counts")
+  nb::class_<HeldCounts>(module, "Counts")
       .def("__init__",
-           [](Held* self, const std::vector<std::optional<std::string>>& columns, const Names& by,
-              const std::string& every, const std::string& zone, const nb::dict& parameters,
-              bool exact_when_small, size_t max_memory) {
-             new (self) Held(Counts({columns, by, every, zone}, spec_of(parameters),
-                                    exact_when_small, max_memory));
+           [](HeldCounts* self, const std::vector<std::optional<std::string>>& columns,
+              const Names& by, const std::string& every, const std::string& zone,
+              const nb::dict& parameters, bool exact_when_small, size_t max_memory) {
+             new (self) HeldCounts(Counts({columns, by, every, zone}, spec_of(parameters),
+                                          exact_when_small, max_memory));
            })
-      .def_static("from_bytes",
-                  [](const nb::bytes& bytes, size_t max_memory) {
-                    return std::make_unique<Held>(Counts::from_bytes(view_of(bytes), max_memory));
-                  })
+      .def_static(
+          "from_bytes",
+          [](const nb::bytes& bytes, size_t max_memory) {
+            return std::make_unique<HeldCounts>(Counts::from_bytes(view_of(bytes), max_memory));
+          })
       .def_static("load",
                   [](const std::filesystem::path& path, size_t max_memory) {
-                    return std::make_unique<Held>(Counts::load(path, max_memory));
+                    return std::make_unique<HeldCounts>(Counts::load(path, max_memory));
                   })
       .def_static("of_sketch",
                   [](Locked<AnySketch>& held) {
                     return held.with([](const AnySketch& sketch) {
-                      return std::make_unique<Held>(Counts(sketch));
+                      return std::make_unique<HeldCounts>(Counts(sketch));
                     });
                   })
       .def("update", update, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("results", results)
       .def("shape",
-           [](Held& self) {
+           [](HeldCounts& self) {
              const Shape shape = self.with([](const Counts& counts) { return counts.shape(); });
              return nb::make_tuple(shape.columns, shape.by, shape.every);
            })
       .def("warnings",
-           [](Held& self) {
+           [](HeldCounts& self) {
              return self.with([](const Counts& counts) { return counts.remarks().warnings; });
            })
       .def("merge",
-           [](Held& self, Held& other) {
+           [](HeldCounts& self, HeldCounts& other) {
              self.with(other, [](Counts& into, const Counts& from) { into.merge(from); });
            })
       .def("roll_up",
-           [](Held& self, const Names& by, const std::string& every) {
+           [](HeldCounts& self, const Names& by, const std::string& every) {
              return self.with([&](const Counts& counts) {
-               return std::make_unique<Held>(counts.roll_up(by, every));
+               return std::make_unique<HeldCounts>(counts.roll_up(by, every));
              });
            })
       .def("sketch",
-           [](Held& self, size_t column) {
+           [](HeldCounts& self, size_t column) {
              return self.with([&](const Counts& counts) {
                return std::make_unique<Locked<AnySketch>>(counts.sketch(column));
              });
            })
       .def("to_bytes",
-           [](Held& self) {
+           [](HeldCounts& self) {
              return to_python(self.with([](const Counts& counts) { return counts.to_bytes(); }));
            })
-      .def("save", [](Held& self, const std::filesystem::path& path) {
+      .def("save", [](HeldCounts& self, const std::filesystem::path& path) {
         run_locked(self.mutex, [&] { self.value.save(path); });
       });
 }

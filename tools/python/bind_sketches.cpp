@@ -81,9 +81,10 @@ void bind_sketch(nb::module_& module) {
       .def_static(
           "from_bytes",
           [](const nb::bytes& bytes) { return std::make_unique<Held>(from_bytes(view_of(bytes))); })
-      .def_static(
-          "load",
-          [](const std::filesystem::path& path) { return std::make_unique<Held>(load(path)); })
+      .def_static("load",
+                  [](const std::filesystem::path& path) {
+                    return std::make_unique<Held>(nuniq::load(path));
+                  })
       .def("copy",
            [](Held& self) {
              return self.with(
