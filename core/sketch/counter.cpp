@@ -3,6 +3,7 @@
 #include "core/estimate/interval.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/store/envelope.hpp"
+#include "core/table/lower_bound.hpp"
 #include "core/text.hpp"
 
 namespace nuniq {
@@ -21,6 +22,10 @@ void Counter::absorb_keys(const KeyBatch& keys) {
 void Counter::absorb_hashes(std::span<const uint64_t> hashes) {
   added_ += hashes.size();
   keep(hashes);
+}
+
+void Counter::foresee(std::span<const uint64_t> hashes) {
+  if (exact_ && detail::surely_more_than(kExactLimit, hashes)) give_up_exactness();
 }
 
 void Counter::keep(std::span<const uint64_t> hashes) {

@@ -35,6 +35,18 @@ class KeyForwarder final : public KeyConsumer {
   detail::SharedKeys& shared_;
 };
 
+class HashCollector final : public KeyConsumer {
+ public:
+  HashCollector(uint64_t seed, size_t expected) : KeyConsumer(seed) { hashes.reserve(expected); }
+
+  std::vector<uint64_t> hashes;
+
+ private:
+  void absorb_hashes(std::span<const uint64_t> more) override {
+    hashes.insert(hashes.end(), more.begin(), more.end());
+  }
+};
+
 void add_by_partitions(Exact& exact, size_t size, const KeyFeed& feed, Workers& workers) {
   detail::SharedKeys shared(exact);
   const auto keep_traits = [&] {
@@ -78,6 +90,8 @@ class detail::CounterShards {
     state.added_ = 0;
     return state;
   }
+
+  static bool is_exact(const Counter& counter) { return counter.exact_; }
 };
 
 /// Hashes a block of keys once, then lets each thread update its own lanes with all of them.
@@ -137,7 +151,19 @@ void parallel_add(Sketch& sketch, size_t size, const KeyFeed& feed, size_t threa
 void parallel_add(Counter& counter, size_t size, const KeyFeed& feed, size_t threads) {
   Workers workers(threads);
   if (workers.count() == 1 || size < 2 * kKeysPerTask) return feed(0, size, counter);
-  add_by_shards(counter, detail::CounterShards::first_state(counter, size), size, feed, workers);
+  // One long batch most often shows that the count is past being exact. That spares each shard a
+  // set of hashes, which takes as long to fill as millions of keys take to count.
+  const size_t head = detail::CounterShards::is_exact(counter) ? 2 * kKeysPerTask : 0;
+  if (head > 0) {
+    HashCollector collector(counter.seed(), head);
+    feed(0, head, collector);
+    counter.add_hashes(collector.hashes, collector.key_traits());
+  }
+  const KeyFeed rest = [&](size_t first, size_t count, KeyConsumer& into) {
+    feed(head + first, count, into);
+  };
+  add_by_shards(counter, detail::CounterShards::first_state(counter, size - head), size - head,
+                rest, workers);
 }
 
 }  // namespace nuniq

@@ -98,6 +98,20 @@ TEST_CASE("a parallel add counts what the target had once", "[threads]") {
   check(Counter({.precision = 4}));
 }
 
+TEST_CASE("a parallel add is exact as far as a plain one is", "[threads]") {
+  for (const uint64_t distinct : {7U, 100'000U, 100'001U, 120'000U, 300'000U}) {
+    std::vector<uint64_t> keys;
+    while (keys.size() < 300'000) keys.push_back(keys.size() % distinct);
+    Counter plain;
+    Counter parallel;
+    plain.add(keys);
+    parallel_add(parallel, keys, 3);
+    CHECK(parallel.estimate().exact == (distinct <= Counter::kExactLimit));
+    CHECK((parallel.estimate() == plain.estimate()));
+    CHECK((parallel.to_bytes() == plain.to_bytes()));
+  }
+}
+
 TEST_CASE("work stays in the host's task arena", "[threads]") {
   tbb::task_arena(1).execute([] {
     CHECK(default_threads() == 1);
