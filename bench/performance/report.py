@@ -173,6 +173,7 @@ class Bench:
         column = "nuniq -c user events.csv"
         pairs = [
             ("nuniq -j 1 names.txt", "nuniq names.txt"),
+            ("nuniq -j 1 names.txt uuids.txt urls.txt", "nuniq names.txt uuids.txt urls.txt"),
             ("nuniq -j 1 names.txt & nuniq -j 1 names.txt; wait", "nuniq -j 1 names.txt"),
             ("nuniq names.txt", "nuniq tenth.txt"),
             ("cat names.txt | nuniq -", "cat names.txt | wc -l"),
