@@ -41,6 +41,12 @@ bool is_control(uint32_t code) {
          (code >= 0x2066 && code <= 0x2069);
 }
 
+bool is_plain(std::string_view text) {
+  uint8_t odd = 0;  // No early end, so that the loop is vectorised.
+  for (const char c : text) odd |= c < ' ' || c > '~' || c == '"' || c == '\\' ? 1 : 0;
+  return odd == 0;
+}
+
 /// The letter of an escape such as \n, or 0.
 char escape_letter(uint32_t code) {
   const size_t position = code < 0x20 ? std::string_view("\t\n\r").find(static_cast<char>(code))
@@ -57,12 +63,6 @@ size_t width_of(uint32_t code) {
 }
 
 }  // namespace
-
-bool is_plain(std::string_view text) {
-  uint8_t odd = 0;  // No early end, so that the loop is vectorised.
-  for (const char c : text) odd |= c < ' ' || c > '~' || c == '"' || c == '\\' ? 1 : 0;
-  return odd == 0;
-}
 
 std::string json_string(std::string_view text) {
   std::string out = "\"";

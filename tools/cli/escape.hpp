@@ -6,9 +6,6 @@
 
 namespace nuniq::cli {
 
-/// Printable ASCII that `json_string` and `printable` leave as it is.
-bool is_plain(std::string_view text);
-
 /// With its quotes. A byte that is not UTF-8 becomes the character of that number.
 std::string json_string(std::string_view text);
 

@@ -54,7 +54,7 @@ void Table::add(const Row& row, double weight) {
   for (size_t i = 0; i < row.size(); ++i) {
     if (i > 0) line_ += style_ == Style::csv ? ',' : '\t';
     if (!row[i]) continue;
-    if (headings_[i].numeric || (style_ != Style::csv && !row[i]->empty() && is_plain(*row[i]))) {
+    if (headings_[i].numeric) {
       line_ += *row[i];
     } else if (style_ != Style::csv && row[i] == R"("")") {
       line_ += R"(\"\")";
