@@ -19,6 +19,8 @@ function(nuniq_defaults target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${nuniq_SOURCE_DIR})
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_CODE_BEFORE_INCLUDE
+                        "// NOLINTNEXTLINE(bugprone-suspicious-include)")
   # Fused multiply-adds would make estimates differ between CPUs.
   target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
                          $<$<BOOL:${NUNIQ_WERROR}>:-Werror>)

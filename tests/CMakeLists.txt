@@ -20,6 +20,7 @@ nuniq_precompile(nuniq_tests <random> <fstream> support/catch.hpp)
 
 if(Catch2_VERSION VERSION_LESS 3)
   add_library(nuniq_test_main OBJECT support/main.cpp)
+  set_target_properties(nuniq_test_main PROPERTIES UNITY_BUILD OFF)
   target_compile_options(nuniq_test_main PRIVATE -O0)
   target_compile_features(nuniq_test_main PRIVATE cxx_std_20)
   target_link_libraries(nuniq_test_main PUBLIC Catch2::Catch2)
