@@ -98,7 +98,8 @@ void Pipeline::commit(Outcome& outcome) {
 }
 
 void Pipeline::add_report(Report& report) {
-  if (report.first_fault) {
+  if (report.first_fault &&
+      (!report.fatal_fault || report.first_fault->place <= report.fatal_fault->place)) {
     report.first_fault->reason = at_line(report.first_fault->place, report.first_fault->reason);
     if (!rules_.options.skip_bad)
       throw DataError(report.first_fault->reason + " (`skip_bad` passes over such records)");

@@ -185,6 +185,11 @@ def test_other_encodings_and_zeros_further_down(cli):
     )
 
 
+def test_the_first_of_two_faults_is_named(cli):
+    cli.refuses(1, ":3: the header comes again", *K, stdin=b"n,k\n1,a\nn;k\n2,b,c\n")
+    cli.refuses(1, ":3: this row has 3 fields", *K, stdin=b"n,k\n1,a\n2,b,c\nn;k\n")
+
+
 @pytest.mark.parametrize("other", [" New York", "New\u00a0York"])
 def test_groups_that_differ_only_in_spaces(cli, other):
     lines = f'{{"k":1,"g":"{other}"}}\n{{"k":1,"g":"New York"}}\n'.encode()

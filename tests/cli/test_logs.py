@@ -130,6 +130,20 @@ def test_zeek(cli):
     assert cli.counts("-c", "id.orig_h", "--time", "ts", "--every", "1d", stdin=ZEEK) == [2]
 
 
+@pytest.mark.parametrize("top", ["#fields\ta\tb\n", "#Fields: a b\n"])
+def test_an_empty_first_field_is_missing(cli, top):
+    separator = top[-3]
+    log = top + "".join(separator.join(row) + "\n" for row in [("", "1"), ("x", "2"), ("", "3")])
+    assert values(cli, log.encode(), name="a") == [None, "x"]
+    assert values(cli, log.encode(), name="b") == ["1", "2", "3"]
+
+
+def test_a_line_of_spaces_after_a_cut_one(cli):
+    log = b"#Fields: a b\n1 2\n3\n  \n4 5\n"
+    cli.refuses(1, ":3: this line is cut short", "-c", "a", stdin=log)
+    assert cli.counts("-c", "a", "--skip-bad", stdin=log) == [2]
+
+
 def test_alb(cli):
     line = (
         "h2 2026-03-14T10:00:00.186641Z app/lb/50dc 2001:db8::1:2817 - -1 -1 -1 503 - 34 366 "

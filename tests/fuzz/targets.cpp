@@ -58,6 +58,13 @@ std::string outcome_of(std::string_view text, const InputOptions& input, size_t 
   }
 }
 
+void check_chunks_change_nothing(std::string_view text, const InputOptions& input,
+                                 size_t small_chunk) {
+  const std::string small = outcome_of(text, input, small_chunk);
+  const std::string large = outcome_of(text, input, 4096);
+  require(small == large, "small chunks give\n" + small + "\nand large ones\n" + large);
+}
+
 void check_estimate(const Estimate& estimate) {
   require(
       0 <= estimate.lower && estimate.lower <= estimate.value && estimate.value <= estimate.upper,
@@ -137,8 +144,7 @@ void detection(std::string_view input) {
   if (choice % 4 == 2) options.fields = {2};
   if (on(6)) options.skip_rows = 1;
   if (on(7)) options.by = {choice % 4 < 2 ? "g" : "1"};
-  require(outcome_of(input, options, 5) == outcome_of(input, options, 4096),
-          "chunks change nothing");
+  check_chunks_change_nothing(input, options, 5);
 }
 
 /// Of two lines, the first is a format.
@@ -176,8 +182,7 @@ void json_paths(std::string_view input) {
   const InputOptions options{.columns = {std::string(input.substr(0, end))},
                              .format = Format::jsonl,
                              .skip_bad = input.size() % 2 == 0};
-  require(outcome_of(input.substr(end), options, 1) == outcome_of(input.substr(end), options, 4096),
-          "chunks change nothing");
+  check_chunks_change_nothing(input.substr(end), options, 1);
 }
 
 /// A few bytes can hold billions of rows, so the job is ended after its first round.
@@ -214,8 +219,7 @@ void formats(std::string_view input) {
   if (on(5)) options.by = {is_envelope ? "r[].g" : "path"};
   if (on(6)) options.time = "date", options.every = "1y";
   if (on(6) && on(7)) options.year = 2026;
-  require(outcome_of(input, options, 7) == outcome_of(input, options, 4096),
-          "chunks change nothing");
+  check_chunks_change_nothing(input, options, 7);
 }
 
 /// The first line is the condition.
@@ -223,8 +227,7 @@ void conditions(std::string_view input) {
   const size_t end = std::min(input.find('\n'), input.size());
   const InputOptions options{.ignore_case = input.size() % 2 == 0,
                              .where = {std::string(input.substr(0, end))}};
-  require(outcome_of(input.substr(end), options, 1) == outcome_of(input.substr(end), options, 4096),
-          "chunks change nothing");
+  check_chunks_change_nothing(input.substr(end), options, 1);
 }
 
 }  // namespace

@@ -8,19 +8,27 @@
 namespace nuniq {
 namespace {
 
+/// What lies between a quote at the start and one before a space or at the end.
+std::optional<std::string_view> quoted_field(std::string_view text) {
+  if (!text.starts_with('"')) return std::nullopt;
+  text.remove_prefix(1);
+  if (const size_t close = text.find("\" "); close != std::string_view::npos)
+    return text.substr(0, close);
+  if (text.ends_with('"')) return text.substr(0, text.size() - 1);
+  return std::nullopt;
+}
+
 /// Without a separator, a line with a tab is split at tabs, and any other at spaces outside quotes.
 void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {
   if (separator == 0) separator = line.find('\t') != std::string_view::npos ? '\t' : ' ';
   while (separator == ' ' && line.ends_with(' ')) line.remove_suffix(1);
   fields.clear();
-  for (size_t at = 0, end = 0; at <= line.size(); at = end + 1) {
-    end = std::min(line.find(separator, at), line.size());
-    size_t close = std::string_view::npos;
-    if (separator == ' ' && line.substr(at).starts_with('"'))
-      close = std::min(line.find("\" ", at + 1), line.ends_with('"') ? line.size() - 1 : close);
-    if (close != std::string_view::npos && close > at) end = close + 1;
-    fields.push_back(end - 1 == close && close > at ? line.substr(at + 1, close - at - 1)
-                                                    : line.substr(at, end - at));
+  for (size_t at = 0; at <= line.size(); ++at) {
+    const std::string_view rest = line.substr(at);
+    const std::optional<std::string_view> quoted =
+        separator == ' ' ? quoted_field(rest) : std::nullopt;
+    fields.push_back(quoted ? *quoted : rest.substr(0, rest.find(separator)));
+    at += fields.back().size() + (quoted ? 2 : 0);
   }
 }
 

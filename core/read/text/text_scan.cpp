@@ -58,7 +58,8 @@ bool ends_with_empty_line(std::string_view text) {
   return text.empty() || text.back() == '\n' || text.back() == '\r';
 }
 
-/// A step must not throw before the chunk is stitched, since later chunks wait for that.
+/// A step must not throw before the chunk is stitched, since later chunks wait for that, nor before
+/// its report has line numbers.
 template <class Step>
 void keep_error(Chunk& chunk, const Step& step) {
   try {
@@ -121,7 +122,9 @@ class TextScan final : public Scan {
                   chunk.follows_empty_line,
                   chunk.is_unterminated};
     survey(chunk, cursor);
-    if (!cursor.text.empty()) split(chunk, cursor, batch_bytes, consume);
+    if (!cursor.text.empty())
+      keep_error(chunk, [&] { split(chunk, cursor, batch_bytes, consume); });
+    turn_offsets_into_lines(chunk, report);
     chunk.long_text = std::vector<char>();
     if (chunk.error) std::rethrow_exception(chunk.error);
   }
@@ -267,6 +270,9 @@ class TextScan final : public Scan {
       batch.empty_is_missing = layout_.paths == nullptr;
       wanted = consume(batch);
     }
+  }
+
+  void turn_offsets_into_lines(const Chunk& chunk, Report& report) const {
     const auto to_line = [&](uint64_t& place) {
       place = count_lines({chunk.text.data(), place}, layout_);
     };
