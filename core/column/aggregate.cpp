@@ -26,14 +26,6 @@ const StateRules& rules_of_hll(int precision) {
   return kRules[static_cast<size_t>(precision)];
 }
 
-std::vector<uint64_t> hashes_of(std::span<const uint32_t> tokens) {
-  std::vector<uint64_t> hashes;
-  hashes.reserve(tokens.size());
-  for (const uint32_t token : tokens)
-    hashes.push_back(simd::hash_for(token, detail::kTokenPrecision));
-  return hashes;
-}
-
 }  // namespace
 
 template <class T>
@@ -60,7 +52,7 @@ void Aggregate::set_precision(int precision) {
 State& Aggregate::state(const StateRules& rules) {
   if (size_ != kHasState) {
     auto state = std::make_unique<State>();
-    state->add_hashes(hashes_of(tokens()), rules);
+    state->add_hashes(detail::hashes_for(tokens()), rules);
     if (size_ > kInPlace) delete[] pointer<uint32_t>();
     set_pointer(state.release());
     size_ = kHasState;
@@ -133,7 +125,7 @@ void Aggregate::merge(const Aggregate& other) {
 AnySketch Aggregate::sketch() const {
   const StateRules& rules = rules_of_hll(precision_);
   AnySketch sketch = size_ == kHasState ? *pointer<State>()->sketch(rules) : AnySketch(rules.spec);
-  sketch.add_hashes(hashes_of(tokens()));
+  sketch.add_hashes(detail::hashes_for(tokens()));
   add_key_traits(*sketch, traits_);
   return sketch;
 }

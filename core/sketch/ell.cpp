@@ -132,11 +132,8 @@ void Ell::raise_floor() {
 }
 
 void Ell::add_tokens(std::span<const uint32_t> tokens) {
-  std::vector<uint64_t> hashes;
-  hashes.reserve(tokens.size());
-  for (const uint32_t token : tokens)
-    hashes.push_back(
-        std::rotl(simd::hash_for(token, detail::kTokenPrecision), detail::kTokenPrecision));
+  std::vector<uint64_t> hashes = detail::hashes_for(tokens);
+  for (uint64_t& hash : hashes) hash = std::rotl(hash, detail::kTokenPrecision);
   add_hashes(hashes);
 }
 

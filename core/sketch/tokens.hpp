@@ -13,6 +13,14 @@ inline constexpr int kTokenPrecision = simd::kMaxIndexBits;
 /// A sketch of ranks is sparse while it has at least so many registers for each token.
 inline constexpr size_t kRegistersPerToken = 8;
 
+/// For each token, a hash that would have given it.
+inline std::vector<uint64_t> hashes_for(std::span<const uint32_t> tokens) {
+  std::vector<uint64_t> hashes;
+  hashes.reserve(tokens.size());
+  for (const uint32_t token : tokens) hashes.push_back(simd::hash_for(token, kTokenPrecision));
+  return hashes;
+}
+
 inline void write_tokens(const FlatSet<uint32_t>& set, ByteWriter& out) {
   const std::vector<uint32_t> tokens = set.sorted();
   std::vector<uint64_t> indices;

@@ -14,6 +14,7 @@
 #include "core/base/text.hpp"
 #include "core/sketch/datasketches_coupon.hpp"
 #include "core/sketch/six_bits.hpp"
+#include "core/store/datasketches_flags.hpp"
 
 namespace nuniq {
 namespace {
@@ -22,14 +23,15 @@ using datasketches::kSlotBits;
 using datasketches::kSlotMask;
 using detail::ByteReader;
 using detail::expect;
+using enum datasketches::Flag;
 
 constexpr uint8_t kVersion = 1;
 constexpr uint8_t kFamily = 7;
+constexpr uint8_t kOutOfOrder = 16;
 constexpr std::array<uint8_t, 3> kPreambleInts{2, 3, 10};
 
 enum Mode : uint8_t { kList, kSet, kHll };
 enum Width : uint8_t { kFourBits, kSixBits, kEightBits };
-enum Flag : uint8_t { kBigEndian = 1, kEmpty = 4, kCompact = 8, kOutOfOrder = 16 };
 
 struct Preamble {
   int precision;

@@ -119,10 +119,7 @@ Bytes read_sketch_file(const fs::path& path, size_t max_memory) {
   const Descriptor file = open_to_read(path);
   detail::MemoryShare share(std::make_shared<detail::MemoryBudget>(max_memory));
   Bytes bytes;
-  while (
-      bytes.size() <= kStep || detail::has_magic(bytes) ||
-      (bytes.size() <= kLargestForeign && begins_as_sketch(ByteView(bytes).first(kHeadOfSketch)))) {
-    const size_t size = bytes.size();
+  for (size_t size = 0, most = kStep; size <= most; size = bytes.size()) {
     if (max_memory != 0 && (detail::grows_with_input(bytes) || size > kLargestFixed))
       share.resize(size);
     bytes.resize(size + kStep);
@@ -130,6 +127,9 @@ Bytes read_sketch_file(const fs::path& path, size_t max_memory) {
     if (count < 0) wait_or_throw(file.get(), POLLIN, path);
     bytes.resize(size + static_cast<size_t>(std::max<ssize_t>(count, 0)));
     if (count == 0) break;
+    if (size > kStep || bytes.size() <= kStep) continue;
+    if (begins_as_sketch(ByteView(bytes).first(kHeadOfSketch)))
+      most = detail::has_magic(bytes) ? SIZE_MAX : kLargestForeign;
   }
   return bytes;
 }

@@ -22,7 +22,7 @@ namespace {
 
 using detail::expect;
 
-enum PostgresForm : uint8_t { kUndefined = 0x10, kEmpty, kExplicit, kSparse, kFull };
+enum PostgresForm : uint8_t { kUndefined = 0x10, kNoValues, kExplicit, kSparse, kFull };
 
 constexpr int kAutomaticCutoff = 63;
 constexpr size_t kMostExplicit = 16383;
@@ -130,7 +130,7 @@ Bytes PostgresHll::to_bytes() const {
     out.write(static_cast<uint64_t>((may_be_sparse_ ? 64 : 0) | cutoff_), 8);
   };
   if (auto hashes = list()) {
-    write_header(hashes->empty() ? kEmpty : kExplicit);
+    write_header(hashes->empty() ? kNoValues : kExplicit);
     for (uint64_t& hash : *hashes) hash = reversed(hash);
     std::ranges::sort(*hashes, {}, [](uint64_t hash) { return static_cast<int64_t>(hash); });
     for (const uint64_t hash : *hashes) out.write(hash, 64);

@@ -75,7 +75,8 @@ bool is_exported_sketch(const std::filesystem::path& path) try {
   std::ifstream file(path, std::ios::binary);
   const bool is_one_line = std::getline(file, line) && file.peek() == EOF;
   if (is_one_line && line.starts_with("\\x")) return true;
-  return line.size() >= (is_one_line ? kShortestLine : kShortestWrapped) && (load(path), true);
+  return line.size() >= (is_one_line ? kShortestLine : kShortestWrapped) &&
+         (load_any_system(path, std::nullopt), true);
 } catch (const DataError&) {
   return false;
 }

@@ -15,20 +15,15 @@
 
 #include "core/base/big_endian_bits.hpp"
 #include "core/sketch/kinds.hpp"
+#include "core/store/datasketches_flags.hpp"
 
 namespace nuniq {
 namespace {
 
 using detail::expect;
+using enum datasketches::Flag;
 
-enum ThetaFlags : uint8_t {
-  kBigEndian = 1,
-  kReadOnly = 2,
-  kNoKeys = 4,
-  kCompact = 8,
-  kOrdered = 16
-};
-
+constexpr uint8_t kOrdered = 16;
 constexpr uint8_t kUpdatableFamily = 2;
 constexpr uint8_t kCompactFamily = 3;
 constexpr uint64_t kHashOfSeed = 0x93cc;
@@ -76,7 +71,7 @@ Theta Theta::from_bytes(ByteView bytes) {
   const uint64_t hash_of_seed = in.fixed(2);
   const int words = head[0] & 63;
   expect((head[5] & (kBigEndian | kCompact)) == kCompact, "its flags are wrong");
-  if ((head[5] & kNoKeys) != 0) {
+  if ((head[5] & kEmpty) != 0) {
     expect(bytes.size() == 8 * static_cast<size_t>(words), "it is empty, and has hashes");
     return Theta();
   }
@@ -108,7 +103,7 @@ Bytes Theta::to_bytes() const {
   out.byte(words);
   out.byte(3);
   out.fixed(kCompactFamily, 3);
-  out.byte(kReadOnly | kCompact | kOrdered | (words == 1 && hashes.empty() ? kNoKeys : 0));
+  out.byte(kReadOnly | kCompact | kOrdered | (words == 1 && hashes.empty() ? kEmpty : 0));
   out.fixed(kHashOfSeed, 2);
   if (words >= 2) out.fixed(hashes.size(), 8);
   if (words == 3) out.fixed(theta, 8);

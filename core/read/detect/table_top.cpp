@@ -11,7 +11,7 @@
 namespace nuniq {
 namespace {
 
-using Rows = std::span<const Dialect::Row>;
+using TopRows = std::span<const Dialect::Row>;
 
 std::string_view bare(std::string_view field) {
   field = trimmed(field);
@@ -31,7 +31,7 @@ std::string_view line_of(const Dialect::Row& row) {
 
 // Dashes are also a mark for no value. Then other rows have them too, and no client's footer.
 bool has_ruler(const Dialect& dialect) {
-  const Rows rows = dialect.rows;
+  const TopRows rows = dialect.rows;
   const std::string_view line = line_of(rows[0]);
   if (rows[0].after_empty_row) return false;
   if (line.find_first_of("+|") != std::string_view::npos && is_ruler(line, '|')) return true;
@@ -63,7 +63,7 @@ bool has_row_names(const Dialect& dialect, bool has_quoted_names) {
 }
 
 /// The rows up to an empty one or another header.
-Rows first_block(Rows rows, std::span<const std::string> names) {
+TopRows first_block(TopRows rows, std::span<const std::string> names) {
   constexpr size_t kEnough = 20;
   size_t size = 1;
   while (size < std::min(rows.size(), kEnough) && !rows[size].after_empty_row &&
@@ -73,7 +73,7 @@ Rows first_block(Rows rows, std::span<const std::string> names) {
   return rows.first(size);
 }
 
-std::vector<size_t> typed_positions(Rows rows) {
+std::vector<size_t> typed_positions(TopRows rows) {
   std::vector<size_t> typed;
   for (size_t i = 0; i < rows[0].fields.size(); ++i) {
     const auto is_number = [i](const Dialect::Row& row) {
@@ -97,7 +97,7 @@ bool is_bracketed(std::string_view field) {
 
 TableTop read_table_top(const Dialect& dialect, std::string_view text) {
   TableTop top;
-  Rows rows = dialect.rows;
+  TopRows rows = dialect.rows;
   if (rows.empty()) return top;
   if (has_ruler(dialect)) {
     top.ruler = line_of(rows[0]);
