@@ -20,7 +20,8 @@ option(NUNIQ_WERROR "Treat compiler warnings as errors" OFF)
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+set(NUNIQ_BATCH 28 CACHE STRING "How many sources are compiled as one; 0 is all of a target")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE ${NUNIQ_BATCH})
 
 # The settings of every target of this project. None of them reaches a program that links it.
 function(nuniq_defaults target)
