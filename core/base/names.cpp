@@ -51,7 +51,7 @@ std::vector<size_t> matches(std::string_view wanted, std::span<const std::string
 
 std::vector<std::string> nearest_names(std::string_view wanted, std::span<const std::string> names,
                                        size_t most_edits) {
-  constexpr size_t kListed = 8;
+  const size_t listed = names.size() <= 16 ? 16 : 8;  // A short list is given whole.
   constexpr size_t kCompared = 64;
   const std::string target = loose(wanted).substr(0, kCompared);
   std::vector<std::pair<size_t, size_t>> ranked;
@@ -61,7 +61,7 @@ std::vector<std::string> nearest_names(std::string_view wanted, std::span<const 
     if (edits <= most_edits) ranked.emplace_back(name.starts_with(target) ? 0 : edits, i);
   }
   std::sort(ranked.begin(), ranked.end());
-  std::vector<std::string> nearest(std::min(ranked.size(), kListed));
+  std::vector<std::string> nearest(std::min(ranked.size(), listed));
   for (size_t i = 0; i < nearest.size(); ++i) nearest[i] = names[ranked[i].second];
   return nearest;
 }

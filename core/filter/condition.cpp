@@ -91,19 +91,26 @@ void read_time(const std::string& text, Condition& condition) {
   condition.local = {has_offset ? condition.calendar.to_local(in_utc) : in_utc, zoned.nanoseconds};
 }
 
-std::string doubt_of(const Condition& condition) {
+std::string doubt_in(const Condition& condition) {
   const std::string& value = condition.value;
-  if (condition.test == Test::pattern || value.empty()) return {};
   if (value.size() > 1 && value.front() == value.back() && (value[0] == '\'' || value[0] == '"'))
     return "its quotes are taken as part of the value";
+  if (condition.test == Test::pattern || value.empty()) return {};
   if (std::string_view("=<>~").find(value[0]) != std::string_view::npos)
     return concat("its value is taken to begin with ", value[0]);
   if (Pattern(R"((?i)(\s(and|or)\s|&&|\|\|).*[=<>~])").find(value))
     return "all after its first operator is one value; give `where` once for each condition";
   if (condition.test == Test::order && !condition.number && !condition.is_iso_time &&
-      Pattern(R"(^\d+[-/.]\w+[-/.]\d{4}|^\d{4}-\d\d-\d\d)").find(value))
+      Pattern(R"(^\d+[-/.]\w+[-/.]\d{4}|^\d{4}[-/.]\d\d?[-/.]\d)").find(value))
     return "its value is no ISO date such as 2026-03-14, so text is compared with it as text";
   return {};
+}
+
+std::string warning_of(const Condition& condition) {
+  const std::string doubt = doubt_in(condition);
+  if (doubt.empty()) return {};
+  return concat("the condition (`where`) ", quote(condition.text),
+                " is read as it stands: ", doubt);
 }
 
 }  // namespace
@@ -113,6 +120,7 @@ Condition::Condition(std::string_view written, const InputOptions& options)
   split(written, *this);
   if (test == Test::pattern) {
     const Pattern checked(value, ignores_case, "where");
+    doubt = warning_of(*this);
     return;
   }
   const std::string bare(trimmed(value));
@@ -129,8 +137,7 @@ Condition::Condition(std::string_view written, const InputOptions& options)
   if (!number || test == Test::equality) read_time(bare, *this);
   if (!options.time_format.empty())
     time_format.emplace(options.time_format, options.year.has_value());
-  if (doubt = doubt_of(*this); !doubt.empty())
-    doubt = concat("the condition (`where`) ", quote(text), " is read as it stands: ", doubt);
+  doubt = warning_of(*this);
   if (ignores_case) append_folded(std::exchange(value, {}), value);
 }
 

@@ -159,7 +159,7 @@ def test_which_system_is_skipped_is_never_left_to_chance(cli):
 def test_wrong_calls(cli):
     cli.write("t.csv", f"g,s\na,{stored(cli, 'trino', 0, 5).hex()}\n")
     cli.refuses(1, "give -c NAME", "merge", "t.csv")
-    cli.refuses(2, "name that with -c", "merge", "--where", "g=a", "t.csv")
+    cli.refuses(2, "which -c names", "merge", "--where", "g=a", "t.csv")
     cli.refuses(2, "stored alone", "merge", "-c", "s", "--by", "g", "--save", "out", "t.csv")
     assert not (cli.folder / "out").exists()
     pyarrow.parquet.write_table(pyarrow.table({"s": [1]}), cli.folder / "t.parquet")

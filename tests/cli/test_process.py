@@ -142,6 +142,22 @@ def test_a_terminal_gets_an_aligned_table_and_notes(cli):
     ]
 
 
+@pytest.mark.parametrize(
+    "every, heading, period",
+    [
+        ("1mo", "start (Asia/Tokyo)", ["2026-03-01", "2026-04-01"]),
+        ("1d", "start (Asia/Tokyo)", ["2026-03-01", "2026-03-02"]),
+        ("1h", "start (UTC)", ["2026-02-28 16:00", "2026-02-28 17:00"]),
+    ],
+)
+def test_a_terminal_gets_the_dates_of_the_zone(cli, every, heading, period):
+    cli.write("a.csv", "k,t\na,2026-02-28T16:30Z\n")
+    options = ("--time", "t", "--every", every, "--time-zone", "Asia/Tokyo")
+    top, row = on_terminal(cli, "-c", "k", *options, "a.csv")
+    assert heading in top
+    assert [cell.strip() for cell in row.split("  ") if cell][:2] == period
+
+
 def test_a_terminal_gets_a_matrix_of_overlaps(cli):
     for name, first in (("mon", 0), ("tue", 400), ("we\x1bd", 1500)):
         cli.write(name, "".join(f"{i}\n" for i in range(first, first + 1200)))

@@ -94,3 +94,26 @@ def test_to_a_bind_mounted_file(cli, sketch, folder_mode):
     subprocess.run(command, input=KEYS, cwd=cli.folder, check=True, stdout=sys.stderr)
     assert volume.read_bytes() == sketch
     assert os.listdir(cli.folder / "in") == ["file"]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("access.log", "access.log.1"),
+        ("access.log", "access.log-20260314.gz"),
+        ("syslog.1", "syslog.2.gz"),
+        ("day1", "day2"),
+    ],
+)
+def test_a_forgotten_name_does_not_cost_the_first_log(cli, sketch, names):
+    first, second = (cli.write(name, KEYS) for name in names)
+    cli.refuses(2, "looks like an input", "--save", *names)
+    assert first.read_bytes() == KEYS
+    first.write_bytes(sketch)
+    assert cli.text("--save", first, second) == "2\n"
+
+
+def test_any_other_file_is_replaced(cli, sketch):
+    old, keys = cli.write("keys.nuq", "old"), cli.write("keys.1", KEYS)
+    assert cli.text("--save", old, keys) == "2\n"
+    assert old.read_bytes() == sketch

@@ -180,7 +180,9 @@ def test_wrong_conditions(cli, condition, reason):
     cli.refuses(2, reason, "--where", condition, stdin=parquet({"k": [1]}))
 
 
-@pytest.mark.parametrize("condition", ["k='a'", "k=~a", "k=>1", "k=a AND j=b", "k>03/14/2026"])
+@pytest.mark.parametrize(
+    "condition", ["k='a'", 'k~"0"', "k=~a", "k=>1", "k=a AND j=b", "k>03/14/2026", "k>2026/3/14"]
+)
 def test_doubtful_conditions(cli, condition):
     done = cli.run("-c", "k", "--where", condition, stdin=b"k\n0\n")
     assert done.stdout == b"0\n"

@@ -130,7 +130,9 @@ Arguments parse_arguments(std::span<char*> words) {
   for (const auto& [flag, value] : given) {
     if (arguments.command == Command::merge && flag->is_for_tables() && !names_values(arguments))
       throw UsageError(
-          fmt::format("--{} is for a column of sketches; name that with -c", flag->name));
+          fmt::format("--{} is only for a column of sketches, which -c names; leave it out to "
+                      "merge files of sketches",
+                      flag->name));
   }
   arguments.results.estimate.estimator = arguments.estimator.value_or(Estimator::standard);
   if (!arguments.help && !arguments.version) check_operands(arguments);

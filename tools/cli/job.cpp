@@ -21,6 +21,20 @@ bool is_read_from(const fs::path& folder, const fs::path& path) {
   });
 }
 
+/// The name that a log had before it was rotated: `access.log` for `access.log.2.gz`.
+std::string unrotated(fs::path path) {
+  for (const char* codec : {".gz", ".bz2", ".xz", ".zst"}) {
+    if (path.extension() == codec) path.replace_extension();
+  }
+  return path.native().substr(0, path.native().find_last_not_of("0123456789.-_") + 1);
+}
+
+/// Whether one glob may have made both names, as `day*.csv` and `access.log*` do.
+bool are_of_one_glob(const fs::path& first, const fs::path& second) {
+  return (first.has_extension() && first.extension() == second.extension()) ||
+         (unrotated(first) == unrotated(second) && unrotated(second) != second.native());
+}
+
 }  // namespace
 
 RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
@@ -37,11 +51,10 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
                         "or a name that begins with _",
                         file.string()));
     }
-    // As in `--save day*.csv`, with the output's own name forgotten.
+    // With the output's own name forgotten, the first of the inputs takes its place.
     const fs::path& save = *arguments.save;
-    if (!arguments.files.empty() && save.has_extension() &&
-        save.extension() == arguments.files[0].extension() && fs::exists(save, unknown) &&
-        !is_stored_sketch(save)) {
+    if (!arguments.files.empty() && are_of_one_glob(save, arguments.files[0]) &&
+        fs::is_regular_file(save, unknown) && !is_stored_sketch(save)) {
       throw UsageError(fmt::format(
           "--save would overwrite {}, which looks like an input and is no sketch", save.string()));
     }

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "core/base/utc.hpp"
+#include "core/time/calendar.hpp"
 #include "tools/cli/escape.hpp"
 
 namespace nuniq::cli {
@@ -62,14 +63,20 @@ void describe_single(const Result& result, const Remarks& remarks, double confid
   messages.note(text);
 }
 
-/// On a terminal, times drop what every one of them has: the zone, and a clock that shows midnight.
+bool has_whole_days(const Shape& shape) {
+  return std::string_view("dwo").find(shape.every.back()) != std::string_view::npos;
+}
+
+/// On a terminal, days are the dates of their zone. Shorter periods stay in UTC, where no hour
+/// comes twice.
 std::string short_time(int64_t seconds, const Shape& shape) {
+  if (has_whole_days(shape)) {
+    const std::string text = utc_text(Calendar(shape.every, shape.time_zone).to_local(seconds));
+    return text.substr(0, text.find('T'));
+  }
   std::string text = utc_text(seconds);
-  const bool whole_days =
-      shape.time_zone.empty() &&
-      std::string_view("dwo").find(shape.every.back()) != std::string_view::npos;
   text[text.find('T')] = ' ';
-  return text.substr(0, text.size() - (whole_days ? 10 : (shape.every.back() == 's' ? 1 : 4)));
+  return text.substr(0, text.size() - (shape.every.back() == 's' ? 1 : 4));
 }
 
 Table counts_table(const Shape& shape, Style style, bool with_records) {
@@ -78,8 +85,11 @@ Table counts_table(const Shape& shape, Style style, bool with_records) {
   if (shape.columns.size() != 1 || (shape.by.empty() && shape.every.empty()))
     headings.push_back({"column"});
   for (const std::string& name : shape.by) headings.push_back({name});
-  if (!shape.every.empty())
-    headings.insert(headings.end(), {{aligned ? "start (UTC)" : "start"}, {"end"}});
+  if (!shape.every.empty()) {
+    const bool is_local = has_whole_days(shape) && !shape.time_zone.empty();
+    const std::string start = fmt::format("start ({})", is_local ? shape.time_zone : "UTC");
+    headings.insert(headings.end(), {{aligned ? start : "start"}, {"end"}});
+  }
   add_estimate_headings(style, headings);
   if (with_records) headings.insert(headings.end(), {{"records", true}, {"missing", true}});
   return {style, std::move(headings)};

@@ -38,9 +38,11 @@ int64_t header_position(const std::string& name, const Names& header) {
     found = matches(name, Names{header[0].substr(1)});
   if (found.empty()) {
     const bool numeric = !name.empty() && std::all_of(name.begin(), name.end(), is_digit);
-    throw UsageError(no_such_column(name, header) +
-                     (numeric ? "; to give columns by number, use `header=false`"
-                              : " (if the header is further down, use `skip_rows`)"));
+    throw UsageError(
+        no_such_column(name, header) +
+        (numeric
+             ? "; to give columns by number, use `header=false`"
+             : " (if the header is further down, use `skip_rows`; for a log, give its `format`)"));
   }
   if (found.size() > 1) {
     throw UsageError(concat("columns ", found[0] + 1, " and ", found[1] + 1, " are both named ",
