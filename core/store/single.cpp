@@ -17,8 +17,8 @@ AnySketch from_own_bytes(ByteView bytes) {
   const ByteView content = detail::open_envelope(bytes);
   if (content.front() == detail::kCollectionMark) {
     throw DataError(
-        "this file holds several sketches under labels; read that collection with Counts.load or "
-        "Counts.from_bytes");
+        "this file holds several sketches under labels; only the command, and the class Counts of "
+        "C++ and Python, read such a collection");
   }
   return detail::SketchCodec::read_body(content);
 }

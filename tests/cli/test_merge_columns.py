@@ -1,6 +1,7 @@
 """Exported sketches: their spellings, columns of them, and overlaps of many."""
 
 import base64
+import datetime
 import json
 
 import pyarrow
@@ -156,7 +157,18 @@ def test_which_system_is_skipped_is_never_left_to_chance(cli):
     cli.refuses(1, "cannot combine", "merge", "-c", "s", "--skip-bad", "t.csv")
 
 
+def test_dates_of_a_table_join_the_days_of_a_folder(cli):
+    table = {"day": [datetime.date(2026, 3, 1)], "s": [stored(cli, "hll", 0, 5)]}
+    pyarrow.parquet.write_table(pyarrow.table(table), cli.folder / "t.parquet")
+    cli.text("merge", "-c", "s", "--by", "day", "--type", "text", "--save", "a", "t.parquet")
+    cli.text("-c", "s", "--by", "day", "--save", "b", stdin=b"day,s\n2026-03-01,new\n")
+    assert [(row["group"], row["estimate"]) for row in cli.rows("merge", "a", "b")] == [
+        (["2026-03-01"], 6)
+    ]
+
+
 def test_wrong_calls(cli):
+    cli.refuses(1, "give -c NAME", "merge", ".")
     cli.write("t.csv", f"g,s\na,{stored(cli, 'trino', 0, 5).hex()}\n")
     cli.refuses(1, "give -c NAME", "merge", "t.csv")
     cli.refuses(2, "which -c names", "merge", "--where", "g=a", "t.csv")

@@ -180,7 +180,7 @@ def test_every_kind_merges_and_estimates(db, kind):
         ("nuniq_merge('abc'::BLOB)", "not a sketch"),
         ("nuniq_count(i, 3)", "from 4 to 24"),
         ("nuniq_count(i, 4294967312)", "from 4 to 24"),
-        ("nuniq_count(i, NULL)", "precision"),
+        ("nuniq_count(i, NULL)", "second argument is the precision"),
         ("nuniq_count(i, 10 + i)", "same in every row"),
         ("nuniq_count([i])", "no key"),
         ("nuniq_count({'a': i})", "no key"),

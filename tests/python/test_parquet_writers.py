@@ -96,6 +96,20 @@ def test_spark(spark, tmp_path, seed):
     check(tmp_path / "out", pq.read_table(tmp_path / "out"))
 
 
+def test_int96_is_in_utc_if_spark_wrote_it(spark, tmp_path):
+    def day_in_new_york(name):
+        zone = {"every": "1d", "time_zone": "America/New_York"}
+        (result,) = nuniq.sketch_file(tmp_path / name, "k", time="t", **zone).results()
+        return result.start.day
+
+    spark.conf.set("spark.sql.parquet.outputTimestampType", "INT96")
+    spark.sql("SELECT 1 k, timestamp'2026-03-02 01:00:00Z' t").write.parquet(f"{tmp_path}/spark")
+    assert day_in_new_york("spark") == 1
+    local = pq.read_table(tmp_path / "spark")
+    pq.write_table(local, tmp_path / "pandas", use_deprecated_int96_timestamps=True)
+    assert day_in_new_york("pandas") == 2
+
+
 def reference_table(path):
     if path.name == "incorrect_map_schema.parquet":  # pyarrow refuses its optional keys.
         return duckdb.read_parquet(str(path)).to_arrow_table()

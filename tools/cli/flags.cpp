@@ -178,7 +178,7 @@ const std::array kFlags{
          [](A a, V) { a.input.ignore_case = true; }},
     Flag{kValues, "null", 0, "TEXT", kTables, "This value is missing; repeatable",
          [](A a, V v) { a.input.nulls.emplace_back(v); }},
-    Flag{kValues, "type", 0, kTypes, kReading, "As numbers, 7, 07 and 7.0 are one value; as text, Parquet's 7 is CSV's 7",
+    Flag{kValues, "type", 0, kTypes, kTables, "As numbers, 7, 07 and 7.0 are one value; as text, Parquet's 7 is CSV's 7",
          [](A a, V v) { a.input.as_text = !(a.input.numbers = parse_choice(v, kTypes) == 1); }},
 
     Flag{kGroups, "by", 0, "NAME", kCount | kMerge,

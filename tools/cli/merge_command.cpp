@@ -21,6 +21,8 @@ Counts merge_stored_files(const Arguments& arguments) {
   std::optional<Counts> total;
   for (const std::filesystem::path& file : arguments.files) {
     try {
+      if (std::error_code unknown; std::filesystem::is_directory(file, unknown))
+        throw DataError(fmt::format("{} is a folder, not a sketch", file.string()));
       Counts next = load_rolled_up(file, arguments);
       total ? total->merge(next) : void(total = std::move(next));
     } catch (const DataError& error) {

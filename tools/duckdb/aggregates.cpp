@@ -24,9 +24,12 @@ struct Union {
 int precision_in(duckdb_data_chunk chunk) {
   if (duckdb_data_chunk_get_column_count(chunk) == 1) return Hll::kDefaultPrecision;
   const VectorColumn argument(chunk, 1);
+  constexpr auto kRule = "the second argument is the `precision`: a number, the same in every row";
+  for_each_row(
+      argument.column(), [](size_t /*i*/, size_t /*at*/) {},
+      [&](size_t /*i*/) { throw UsageError(kRule); });
   const std::vector<int64_t> all = read_integers(argument.column(), "`precision`", false);
-  if (std::ranges::count(all, all[0]) != std::ssize(all))
-    throw UsageError("`precision` must be the same in every row");
+  if (std::ranges::count(all, all[0]) != std::ssize(all)) throw UsageError(kRule);
   return static_cast<int>(std::clamp<int64_t>(all[0], INT32_MIN, INT32_MAX));
 }
 

@@ -80,6 +80,10 @@ void Footer::parse() {
   require(!leaves_.empty() || rows_ == 0, "it has rows but no column");
   if (orders_.size() != leaves_.size()) orders_.assign(leaves_.size(), 0);
   apply_arrow_schema(arrow_schema, leaves_);
+  // INT96 cannot state a zone. Spark and Hive store UTC in it, and Impala and pandas local time.
+  for (Leaf& leaf : leaves_) {
+    if (leaf.physical == Physical::int96) leaf.form.is_local = !writer_.starts_with("parquet-mr");
+  }
 }
 
 RowGroup Footer::row_group(size_t number, std::span<const size_t> wanted) const {

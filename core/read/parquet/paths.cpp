@@ -64,7 +64,7 @@ std::vector<std::string> names_to_count(const Request& request, const Schema& sc
   std::vector<std::string> names;
   for (size_t i = 0; i < std::min(schema.known_names.size(), kListed); ++i)
     names.push_back(quote(schema.known_names[i]));
-  throw UsageError(concat("say which column to count, with `columns` or `all_columns`; there are ",
+  throw UsageError(concat("say which column to count, with `columns`; there are ",
                           names.empty() ? "none" : join(names),
                           names.size() < schema.known_names.size() ? " and more" : ""));
 }

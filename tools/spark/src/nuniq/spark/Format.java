@@ -57,8 +57,8 @@ final class Format {
         "its checksum does not match, so it was cut short or changed");
     if (in.read(8) != KIND_HLL) {
       throw new IllegalArgumentException(
-          "nuniq: Spark reads only single sketches of the kind hll; the command, Python and DuckDB"
-          + " read the other kinds");
+          "nuniq: Spark reads only single sketches of the kind hll; the command and Python read"
+          + " every kind, and sketches under labels");
     }
     int traits = (int) in.read(8);
     expect(traits <= KNOWN_TRAITS && in.read(8) == HASH_XXH3, "its keys or its hash are unknown");
