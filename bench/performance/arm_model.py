@@ -20,6 +20,10 @@ CORES = {
     "V2, NEON": ("neon", "neoverse-v2"),
     "V2, SVE2": ("sve2", "neoverse-v2"),
 }
+# The most instructions that a core's front end gives in a cycle. llvm-mca's limits are twice these.
+WIDTHS = {"neoverse-n1": 4, "neoverse-v2": 8}
+# The C library also picks its code by the CPU.
+EMULATED = {"neon": "neoverse-n1", "sve2": "max,sve128=on"}
 SIZES = (2_000_000, 5_000_000)
 Block = tuple[str, ...]
 
@@ -27,7 +31,7 @@ Block = tuple[str, ...]
 def trace(target: str, arguments: list[str], folder: Path) -> Counter[Block]:
     """How often each block ran. A block is its instructions' words, in hexadecimal."""
     log = folder / "log"
-    qemu = ["qemu-aarch64", "-L", str(ROOT / "build/arm/libraries"), "-cpu", "max,sve128=on"]
+    qemu = ["qemu-aarch64", "-L", str(ROOT / "build/arm/libraries"), "-cpu", EMULATED[target]]
     qemu += ["-d", "in_asm,exec,nochain", "-D", str(log), str(ROOT / "build/arm/nuniq")]
     environment = os.environ | {"NUNIQ_SIMD": target}
     subprocess.run([*qemu, *arguments], env=environment, stdout=subprocess.DEVNULL, check=True)
@@ -66,7 +70,10 @@ def cycles(counts: Counter[Block], core: str) -> float:
         check=True,
     ).stdout
     each = map(float, re.findall(r"Block RThroughput: (\S+)", report))
-    return sum(count * issue for count, issue in zip(counts.values(), each, strict=True))
+    return sum(
+        count * max(issue, len(block) / WIDTHS[core])
+        for (block, count), issue in zip(counts.items(), each, strict=True)
+    )
 
 
 def per_byte(target: str, work: str, folder: Path) -> tuple[Counter[Block], int]:
@@ -88,7 +95,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         subprocess.run([ROOT / "build/bench/nuniq_workloads", name, "6"], check=True)
         for work in WORK:
-            found = {target: per_byte(target, work, Path(name)) for target in ("neon", "sve2")}
+            found = {target: per_byte(target, work, Path(name)) for target in EMULATED}
             instructions = [
                 sum(len(block) * count for block, count in counts.items()) / size
                 for counts, size in found.values()
