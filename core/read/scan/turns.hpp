@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <mutex>
@@ -11,27 +13,31 @@ namespace nuniq {
 /// Counts the chunks that have passed a step, so that threads can take it in order.
 class Turns {
  public:
-  /// A wait mostly lasts microseconds, less than it takes to sleep and wake.
+  /// A wait mostly lasts microseconds, less than it takes to sleep and wake. Patience goes by the
+  /// clock, so that a thread that has no core of its own sleeps after one try.
   void wait_until_passed(uint64_t count) {
-    constexpr int kYields = 200;
-    for (int i = 0; i < kYields; ++i) {
+    if (passed_ >= count) return;
+    constexpr std::chrono::microseconds kPatience{200};
+    for (const auto end = std::chrono::steady_clock::now() + kPatience;
+         std::chrono::steady_clock::now() < end; std::this_thread::yield()) {
       if (passed_ >= count) return;
-      std::this_thread::yield();
     }
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return passed_ >= count; });
+    signal_of(count).wait(lock, [&] { return passed_ >= count; });
   }
 
   void pass() {
     const std::lock_guard lock(mutex_);
-    ++passed_;
-    changed_.notify_all();
+    signal_of(++passed_).notify_all();
   }
 
  private:
+  /// There are many, so that a pass wakes only the thread whose turn has come.
+  std::condition_variable& signal_of(uint64_t count) { return signals_[count % signals_.size()]; }
+
   std::atomic<uint64_t> passed_{0};
   std::mutex mutex_;
-  std::condition_variable changed_;
+  std::array<std::condition_variable, 64> signals_;
 };
 
 }  // namespace nuniq
