@@ -17,9 +17,12 @@ uint32_t greatest_of(std::span<const uint32_t> numbers, uint32_t shift);
 /// Writes `base + i` for each set bit i below `size`, and returns their number.
 size_t list_bits(const uint64_t* bits, uint32_t size, uint32_t base, uint32_t* out);
 
+/// So many bits are searched at a time by the next two.
+inline constexpr uint32_t kBitWindow = 56;
+
 /// The first set bit from `from` on. There must be one, and a readable word after it.
 inline uint32_t next_bit(const uint64_t* bits, uint32_t from) {
-  for (;; from += 56) {
+  for (;; from += kBitWindow) {
     const uint64_t window =
         load<uint64_t>(reinterpret_cast<const char*>(bits) + from / 8) >> from % 8;
     if (window != 0) [[likely]]
@@ -36,7 +39,7 @@ inline uint32_t previous_bit(const uint64_t* bits, uint32_t end) {
                           << (8 - end % 8);
   if (window != 0) [[likely]]
     return end - 1 - static_cast<uint32_t>(std::countl_zero(window));
-  for (end -= 56; (bits[(end - 1) / 64] >> (end - 1) % 64 & 1) == 0;) --end;
+  for (end -= kBitWindow; (bits[(end - 1) / 64] >> (end - 1) % 64 & 1) == 0;) --end;
   return end - 1;
 }
 

@@ -137,8 +137,55 @@ struct RowFinder {
     return true;
   }
 
+#if NUNIQ_VECTOR_COUNTS
+  /// `list_rows` with a block to each lane, and a row end to each half of the lane. If a block has
+  /// more than two it returns false.
+  HWY_NOINLINE bool list_long_rows(uint32_t base, CsvIndex& index) {
+    const Words d;
+    const Bits one = hn::Set(d, 1);
+    const auto halves = [](Bits low, Bits high) HWY_ATTR {
+      return hn::BitCast(Offsets(), hn::Or(hn::PopulationCount(low),
+                                           hn::ShiftLeft<32>(hn::PopulationCount(high))));
+    };
+    const auto twice = [](Bits x) HWY_ATTR {
+      return hn::BitCast(Offsets(), hn::Or(x, hn::ShiftLeft<32>(x)));
+    };
+    size_t rows = scan.rows;
+    Bits so_far = hn::Set(d, scan.separators);
+    Bits starts = hn::Add(hn::ShiftLeft<6>(hn::Iota(d, 0)), hn::Set(d, base));
+    NUNIQ_FOR_STEPS(step) {
+      const Bits marks = separators.get(step);
+      const Bits first = row_ends.get(step);
+      const Bits second = hn::And(first, hn::Sub(first, one));
+      if (any_set(hn::And(second, hn::Sub(second, one)))) return false;
+      hn::StoreU(marks, d, index.separators + step);
+      const Bits below_first = hn::AndNot(first, hn::Sub(first, one));
+      const Bits below_second = hn::AndNot(second, hn::Sub(second, one));
+      const Bits counts = hn::PopulationCount(marks);
+      const Bits after = hn::Add(so_far, running_sums(counts));
+      const auto places = halves(below_first, below_second);
+      const auto exist = hn::Lt(places, hn::Set(Offsets(), 64));
+      append_selected(Offsets(), hn::Add(places, twice(starts)), exist, index.row_ends + rows);
+      rows +=
+          append_selected(Offsets(),
+                          hn::Add(halves(hn::And(marks, below_first), hn::And(marks, below_second)),
+                                  twice(hn::Add(hn::Sub(after, counts), one))),
+                          exist, index.separators_so_far + rows);
+      so_far = hn::TableLookupLanes(after, hn::IndicesFromVec(d, hn::Set(d, 7)));
+      starts = hn::Add(starts, hn::Set(d, 512));
+    }
+    scan.rows = rows;
+    index.separators += kStretchBlocks;
+    scan.separators = hn::GetLane(so_far);
+    return true;
+  }
+#endif
+
   /// For the stretch that has been taken, which begins at `base`.
   HWY_NOINLINE void list_rows(uint32_t base, uint32_t size, CsvIndex& index) {
+#if NUNIQ_VECTOR_COUNTS
+    if (has_long_rows && size == kStretch && list_long_rows(base, index)) return;
+#endif
     uint32_t before[kStretchBlocks];
     uint32_t* HWY_RESTRICT ends = index.row_ends + scan.rows;
     uint32_t* next = ends;

@@ -146,6 +146,20 @@ HWY_INLINE size_t append_selected(D d, V values, M selected, hn::TFromD<D>* out)
   return hn::CountTrue(d, selected);
 }
 
+// Whether the bits of each lane are counted in one instruction, in vectors of eight words.
+#undef NUNIQ_VECTOR_COUNTS
+#define NUNIQ_VECTOR_COUNTS (HWY_TARGET == HWY_AVX3_DL)
+
+#if NUNIQ_VECTOR_COUNTS
+/// Each lane becomes the sum of itself and those below it.
+HWY_INLINE hn::Vec<Words> running_sums(hn::Vec<Words> x) {
+  const __m512i zero = _mm512_setzero_si512();
+  x = hn::Add(x, hn::Vec<Words>{_mm512_alignr_epi64(x.raw, zero, 7)});
+  x = hn::Add(x, hn::Vec<Words>{_mm512_alignr_epi64(x.raw, zero, 6)});
+  return hn::Add(x, hn::Vec<Words>{_mm512_alignr_epi64(x.raw, zero, 4)});
+}
+#endif
+
 /// Gathers the top bits of eight bytes into one byte.
 HWY_INLINE uint64_t top_bits(uint64_t word) {
   return ((word & 0x8080808080808080ULL) * 0x0002040810204081ULL) >> 56;

@@ -122,12 +122,14 @@ TEST_CASE("a long scan of CSV finds what scans of a few bytes do", "[simd]") {
                                "",  "\"\xe9\"", "\"f\"g", "h\"i"};
   on_every_target([&] {
     std::mt19937_64 random(4);
-    for (size_t trial = 0; trial < 160; ++trial) {
+    for (size_t trial = 0; trial < 320; ++trial) {
       // The last kinds of field are rare, so that some stretches have none.
       std::string text;
       while (text.size() < 13'000) {
         text += kPieces.at(random() % (random() % 500 == 0 ? 1 + trial % 8 : 1 + trial % 5));
-        text += std::array{",", "\n", "\r\n", "\r"}.at(random() % (1 + trial % 4));
+        // Later trials have long rows, so that few blocks have three row ends, or none has.
+        const bool goes_on = trial >= 160 && random() % (trial - 150) != 0;
+        text += std::array{",", "\n", "\r\n", "\r"}.at(goes_on ? 0 : random() % (1 + trial % 4));
       }
       const simd::CsvSyntax syntax{.quotes = trial % 7 != 0};
       const Guarded<char> guarded(text);

@@ -109,7 +109,8 @@ class CsvSplitter final : public Splitter {
     const std::vector<int64_t>& positions = section_->positions;
     const bool counts_from_end =
         std::ranges::any_of(positions, [](int64_t each) { return each < 0; });
-    const bool lists = is_worth_listing();
+    const bool lists = had_long_values_ || is_worth_listing();
+    uint32_t long_values = 0;
     for (size_t i = 0; i < positions.size(); ++i) {
       // Unquoting changes the text, so a field that is selected twice is read once.
       const bool may_repeat = !cursor.options.all_columns || i >= cursor.layout.labels.size();
@@ -129,9 +130,13 @@ class CsvSplitter final : public Splitter {
       if (rows_.found.has_quotes && ((firsts & kQuoteFirst) != 0 || cursor.layout.is_printed))
         counts_from_end ? unquote_copies(column) : unquote_all(column);
       uint32_t* lengths = column.lengths.data();
-      for (size_t row = 0, rows = block.rows; row < rows; ++row)
+      for (size_t row = 0, rows = block.rows; row < rows; ++row) {
+        long_values += lengths[row] > simd::kBitWindow ? 1 : 0;
         lengths[row] = lengths[row] == 0 ? kMissing : lengths[row];
+      }
     }
+    // A step over a long value takes a number of rounds that the CPU cannot foresee.
+    had_long_values_ = long_values > block.rows / 8;
   }
 
   size_t usual_width() const { return section_->width.value_or(rows_.usual_width); }
@@ -245,6 +250,7 @@ class CsvSplitter final : public Splitter {
   size_t next_odd_ = 0;
   size_t next_header_ = 0;
   bool has_no_break_space_ = false;
+  bool had_long_values_ = false;  // In the last batch.
   std::string copy_;
 };
 
