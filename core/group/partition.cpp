@@ -78,14 +78,15 @@ void Partition::add(RowQueue queue, size_t labels, const StateRules& rules) {
   last_growth_ = bytes_ - std::min(bytes_, before);
 }
 
-// Up to half the memory of the states, but room for about a row a state, since `add` visits them
-// all. While the lists grow fast it takes more, memory that they would soon need anyway; they are
-// then copied less often.
+// Up to half the memory of the states. While the lists grow fast it takes more, memory that they
+// would soon need anyway; they are then copied less often. There is always room for about a row a
+// state, since `add` visits them all, and `make_states` has told the budget of that much.
 size_t Partition::best_queue_bytes(size_t spare) const {
   constexpr size_t kLargestUsual = size_t{224} << 10;
   constexpr size_t kLargest = size_t{1056} << 10;  // Its hashes are sorted within a core's cache.
-  const size_t usual = std::max(std::min(bytes_ / 2, kLargestUsual), sizeof(QueuedRow) * size());
-  return std::max(usual, std::min({16 * last_growth_, kLargest, spare}));
+  const size_t wanted =
+      std::max(std::min(bytes_ / 2, kLargestUsual), std::min(16 * last_growth_, kLargest));
+  return std::max(std::min(wanted, spare), sizeof(QueuedRow) * size());
 }
 
 void Partition::compact(const StateRules& rules) {

@@ -40,7 +40,7 @@ class Partition {
   size_t size() const { return states_.size(); }
   const State& operator[](size_t number) const { return states_[number]; }
 
-  /// How many bytes of rows are worth gathering for the next `add`, if `spare` can be afforded.
+  /// How many bytes of rows are worth gathering for the next `add`, when `spare` are to be had.
   size_t best_queue_bytes(size_t spare) const;
 
  private:

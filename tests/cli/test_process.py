@@ -259,6 +259,18 @@ def test_growing_groups_stop_at_a_memory_limit(cli):
 
 
 @sanitized
+def test_many_columns_share_the_allowance_for_queued_rows(cli):
+    names = [f"c{i}" for i in range(12)]
+    block = "".join(f"{group}{',@' * len(names)}\n" for group in range(30_011))
+    rows = "".join(block.replace("@", str(value)) for value in range(100))
+    cli.write("groups", ",".join(["g", *names]) + "\n" + rows)
+    columns = [*(f"--column={name}" for name in names), "--by", "g"]
+    done, peak = peak_megabytes(cli, *columns, "-j", "2", "--max-memory", "300M", "groups")
+    assert done.returncode == 1 and b"--max-memory" in done.stderr
+    assert peak < 300 + 300 / 16 + 32
+
+
+@sanitized
 def test_an_exact_count_stops_at_a_memory_limit(cli):
     cli.write("keys", b"".join(b"%040d\n" % i for i in range(3_000_000)))
     done, peak = peak_megabytes(cli, "--exact", "-j", "2", "--max-memory", "50M", "keys")
