@@ -116,9 +116,8 @@ def memory(bench: Bench) -> None:
         if run.get("aggregate_name") == "median":
             distinct = re.search(r"distinct:(\d+)", run["name"])
             name = re.sub(r"/(distinct:\d+|real_time_median)", "", run["name"])
-            table.setdefault(name, {})[distinct[1] if distinct else str(2**40)] = (
-                f"{run['per_key'] * 1e9:.3g}"
-            )
+            nanoseconds = float(f"{run['per_key'] * 1e9:.3g}")
+            table.setdefault(name, {})[distinct[1] if distinct else str(2**40)] = f"{nanoseconds:g}"
     rows = [
         [f"`{name}`", *(times.get(str(count), "") for count in (2**40, 50_000, 5000))]
         for name, times in sorted(table.items())

@@ -4,37 +4,46 @@ import re
 import subprocess
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 STEPS = ("Reading", "Splitting", "Hashing", "Counting", "Page faults", "Loading", "Serial")
 
 _SPLITTING = re.compile(
     r"Splitter|Normaliser|Json|ValueCollector|simdjson|find_(line|row|bytes)|slice_lines|skip_rows|match_json"
-    r"|CsvRows|RowFinder|Tokeniser|Outliner|NextTokens|fill_between|empty_blocks|_json"
+    r"|json_|CsvRows|RowFinder|Tokeniser|Outliner|NextTokens|fill_between|empty_blocks|_json"
 )
-# With more threads, they share all that is under these.
-_SHARED = ("TextScan::split", "Splitter::survey", "SharedTable::flush", "Workers::lent", "compact")
 _HASHING = re.compile(r"Hasher|hash_(block|slices)")
 
 
-def _step(stack: Sequence[str]) -> str:
+def _is_shared(stack: str) -> bool:
+    """Whether more threads would share the work. Those of a pipeline take turns at the rest."""
+    if "Pipeline::" in stack:
+        return "TextScan::split" in stack or "Splitter::survey" in stack
+    return "Workers::for_each" in stack or "SharedTable::flush" in stack
+
+
+def _shared_step(stack: str) -> str:
     """The innermost frame comes first."""
-
-    def passes(name: str) -> bool:
-        return any(name in frame for frame in stack)
-
-    if passes("TextScan::fetch"):
-        return "Reading"
-    if not passes("nuniq::"):
-        return "Loading"
-    if not any(map(passes, _SHARED)):
-        return "Serial"
-    if passes("page_fault"):
+    if "page_fault" in stack:
         return "Page faults"
-    own = next(frame for frame in stack if "nuniq::" in frame)
+    own = next(frame for frame in stack.splitlines() if "nuniq::" in frame)
     if _HASHING.search(own):
         return "Hashing"
     return "Splitting" if _SPLITTING.search(own.split("(nuniq")[0]) else "Counting"
+
+
+def _steps(stacks: Iterable[str]) -> Iterator[str]:
+    shared = False
+    for stack in stacks:
+        if "TextScan::fetch" in stack:
+            yield "Reading"
+        elif "nuniq::" not in stack:
+            yield "Loading"
+        else:
+            # perf cannot unwind every kernel. A cut stack has the callers of the last whole one.
+            if "cli::run" in stack:
+                shared = _is_shared(stack)
+            yield _shared_step(stack) if shared else "Serial"
 
 
 def shares(command: Sequence[str], runs: int) -> dict[str, float]:
@@ -47,5 +56,5 @@ def shares(command: Sequence[str], runs: int) -> dict[str, float]:
             subprocess.run([*record, "-o", data, *command], stdout=subprocess.DEVNULL, check=True)
             script = ["perf", "script", "--no-inline", "-F", "ip,sym", "-i", data]
             stacks = subprocess.check_output(script, text=True).strip().split("\n\n")
-        samples.update(_step(stack.splitlines()) for stack in stacks)
+        samples.update(_steps(stacks))
     return {step: samples[step] / samples.total() for step in STEPS}
