@@ -25,6 +25,9 @@ struct KeyPage {
   /// So many bytes may be read or written at a record, however short it is.
   static constexpr size_t kSlack = 32;
 
+  /// Whether this page was made for one record that fits no usual page. It holds no other.
+  bool is_oversized() const { return sizeof(KeyPage) + capacity + kSlack > kBytes; }
+
   char* begin() { return reinterpret_cast<char*>(this + 1); }
   const char* begin() const { return reinterpret_cast<const char*>(this + 1); }
   const char* end() const { return begin() + size; }

@@ -124,7 +124,7 @@ void RadixSet::Writer::turn_page(size_t partition, size_t bytes) {
   // A page for one long key is handed in at the next turn, so that few are held at a time.
   if (long_page_) turn_page(*std::exchange(long_page_, std::nullopt), 0);
   page = set_.pool_->take(bytes);
-  if (page->capacity > KeyPage::kBytes) long_page_ = partition;
+  if (page->is_oversized()) long_page_ = partition;
   rooms_[partition] = {page->begin(), page->begin() + page->capacity};
 }
 

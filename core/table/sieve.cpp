@@ -10,7 +10,8 @@
 namespace nuniq::detail {
 namespace {
 
-/// The place of a text record is this times its page, plus its offset, plus one.
+/// The place of a text record is this times its page, plus its offset, plus one. The offset is
+/// always smaller, because a record that needs a larger page is alone in it.
 constexpr size_t kPlacesPerPage = std::bit_ceil(KeyPage::kBytes);
 
 [[noreturn]] void refuse_more() {
@@ -75,7 +76,15 @@ Sieve::Sieve(Pages& kept, bool has_words, size_t more, PagePool& pool,
 
 void Sieve::add(const KeyPage& page, const KeyPage* next) {
   const char* ahead = (next != nullptr ? next : &page)->begin();
-  has_words_ ? sift_words(page, ahead, false) : sift_text(page, ahead);
+  if (has_words_) {
+    sift_words(page, ahead, false);
+  } else if (page.is_oversized()) {
+    // `sift_text` takes room before it knows that a record is new, and gives what is left to
+    // others.
+    keep_if_new({page.begin()});
+  } else {
+    sift_text(page, ahead);
+  }
 }
 
 KeyPage& Sieve::page_with_room(size_t bytes) {
@@ -156,16 +165,18 @@ void Sieve::sift_text(const KeyPage& page, const char* next) {
     const char* const* start = &list.starts[repeats[i] >> 32];
     any |= differences(start[0], twins[i], static_cast<size_t>(start[1] - start[0]));
   }
-  for (size_t i = 0; (any[0] | any[1]) != 0 && i < repeat_count; ++i) {
-    const TextRecord record{list.starts[repeats[i] >> 32]};
-    uint32_t& place = place_by_comparing(record);
-    if (place != 0) continue;
-    const std::string_view bytes = record.bytes();
-    KeyPage& to = page_with_room(bytes.size());
-    place = static_cast<uint32_t>((kept_.size() - 1) * kPlacesPerPage + to.size + 1);
-    to.size += bytes.copy(to.begin() + to.size, bytes.size());
-    ++to.records;
-  }
+  for (size_t i = 0; (any[0] | any[1]) != 0 && i < repeat_count; ++i)
+    keep_if_new({list.starts[repeats[i] >> 32]});
+}
+
+void Sieve::keep_if_new(TextRecord record) {
+  uint32_t& place = place_by_comparing(record);
+  if (place != 0) return;
+  const std::string_view bytes = record.bytes();
+  KeyPage& to = page_with_room(bytes.size());
+  place = static_cast<uint32_t>((kept_.size() - 1) * kPlacesPerPage + to.size + 1);
+  to.size += bytes.copy(to.begin() + to.size, bytes.size());
+  ++to.records;
 }
 
 uint32_t& Sieve::place_by_comparing(TextRecord record) {
@@ -174,7 +185,10 @@ uint32_t& Sieve::place_by_comparing(TextRecord record) {
        slot = (slot + 1) & mask) {
     uint32_t* tag = table_ + slot + slot / simd::kBucketSlots * simd::kBucketSlots;
     uint32_t& place = tag[simd::kBucketSlots];
-    if (*tag == 0) return *tag = record.hash(), place;
+    if (*tag == 0) {
+      *tag = record.hash();
+      return place;
+    }
     if (*tag == record.hash() && kept_at(place).bytes() == record.bytes()) return place;
   }
 }

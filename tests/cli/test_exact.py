@@ -89,3 +89,12 @@ def test_running_results_go_on_from_a_large_set(cli):
             pipe.flush()
             time.sleep(0.3)
     assert int(process.communicate()[0].split()[-1]) == len(set(KEYS)) + 2
+
+
+@pytest.mark.parametrize("length", [8051, 8052, 8116, 9000, 200_000])
+@pytest.mark.parametrize("spill", [(), (*SPILL[1:], "4M")], ids=["memory", "spill"])
+def test_a_long_value_that_comes_again_in_a_large_count(cli, folder, length, spill):
+    numbers = [b"%d\n" % i for i in range(500_000)]
+    cli.write("long", b"".join(numbers[:200_000] + [b"k" * length + b"\n"] * 2 + numbers * 2))
+    assert cli.counts("--exact", *spill, "--save", "long.nuq", "long") == [500_001]
+    assert cli.counts("merge", "long.nuq") == [500_001]
