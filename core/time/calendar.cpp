@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <chrono>
+#include <numeric>
 
 #include <nuniq/error.hpp>
 
@@ -17,6 +18,7 @@ constexpr int64_t kHour = 3600;
 constexpr int64_t kDay = 24 * kHour;
 constexpr int64_t kWeek = 7 * kDay;
 constexpr int64_t kMondayToEpoch = 3 * kDay;
+constexpr int64_t kStartOf2020 = 1'577'836'800;
 constexpr cctz::civil_second kEpoch(1970, 1, 1);
 
 cctz::time_point<cctz::seconds> instant(int64_t seconds) {
@@ -77,13 +79,64 @@ Calendar::Calendar(std::string_view every, const std::string& zone)
       zone_name_(is_utc(zone) ? "" : zone),
       zone_(load_zone(zone_name_)) {
   follows_clocks_ = length_.unit == Unit::months || (!zone_name_.empty() && length_.count > kHour);
-  constexpr int64_t kStartOf2020 = 1'577'836'800;
-  if (!follows_clocks_) offset_ = zone_.lookup(instant(kStartOf2020)).offset;
+  if (!follows_clocks_ && !zone_name_.empty()) {
+    offset_ = zone_.lookup(instant(kStartOf2020)).offset;
+    end_of_shifts_ = end_of_shifts();
+  }
   if (length_.unit == Unit::weeks) offset_ += kMondayToEpoch;
 }
 
+/// How far the zone's clocks are ahead of `offset_`, leaving out whole periods.
+int64_t Calendar::shift_at(int64_t seconds) const {
+  return (zone_.lookup(instant(seconds)).offset - offset_) % length_.count;
+}
+
+int64_t Calendar::end_of_shifts() const {
+  int64_t end = INT64_MIN;
+  cctz::time_zone::civil_transition change;
+  for (auto time = instant(kEarliestTime); zone_.next_transition(time, &change);) {
+    time = zone_.lookup(change.to).trans;
+    const int64_t seconds = time.time_since_epoch().count();
+    if (shift_at(seconds - 1) == 0 && shift_at(seconds) == 0) continue;
+    // A yearly rule goes on after the last change that is listed.
+    if (seconds > kStartOf2020) return INT64_MAX;
+    end = seconds + 2 * length_.count;
+  }
+  return end;
+}
+
+/// The first instant at which the shifted clock has reached the period.
+int64_t Calendar::shifted_start_of(int64_t period) const {
+  const int64_t steady = period * length_.count - offset_;
+  if (steady >= end_of_shifts_) return steady;
+  int64_t before = steady - length_.count;
+  int64_t after = steady + length_.count;
+  const int64_t old_shift = shift_at(before);
+  const int64_t new_shift = shift_at(after);
+  if (old_shift == new_shift) return steady - old_shift;
+  // No zone has changed its clocks twice in two hours, so bisection finds the one change.
+  while (after - before > 1) {
+    const int64_t middle = std::midpoint(before, after);
+    (shift_at(middle) == old_shift ? before : after) = middle;
+  }
+  return steady - old_shift < after ? steady - old_shift : std::max(after, steady - new_shift);
+}
+
+bool Calendar::differs_from_offset_of_2020(int64_t period) const {
+  if (follows_clocks_) return false;
+  const int64_t steady = period * length_.count - offset_;
+  return shifted_start_of(period) != steady ||
+         shifted_start_of(period + 1) != steady + length_.count;
+}
+
 int64_t Calendar::period_of(int64_t seconds) const {
-  if (!follows_clocks_) return floor_divide(seconds + offset_, length_.count);
+  if (!follows_clocks_) {
+    if (seconds >= end_of_shifts_ || keeps_offset_of_2020_)
+      return floor_divide(seconds + offset_, length_.count);
+    int64_t period = floor_divide(seconds + offset_ + shift_at(seconds), length_.count);
+    while (shifted_start_of(period + 1) <= seconds) ++period;
+    return period;
+  }
   const cctz::civil_second local = cctz::convert(instant(seconds), zone_);
   int64_t period = floor_divide(length_.unit == Unit::months
                                     ? cctz::civil_month(local) - cctz::civil_month(kEpoch)
@@ -99,7 +152,8 @@ int64_t Calendar::start_of(int64_t period) const {
     return from_local(cctz::civil_second(cctz::civil_month(kEpoch) + period * length_.count) -
                       kEpoch);
   const int64_t seconds = period * length_.count - offset_;
-  return follows_clocks_ ? from_local(seconds) : seconds;
+  if (follows_clocks_) return from_local(seconds);
+  return keeps_offset_of_2020_ ? seconds : shifted_start_of(period);
 }
 
 int64_t Calendar::from_local(int64_t local_seconds) const {

@@ -23,6 +23,14 @@ class Calendar {
   /// In seconds from the epoch. An hour that the clocks skip begins where the next does.
   int64_t start_of(int64_t period) const;
 
+  /// Version 1.1 laid periods of an hour or less by the zone's offset of 2020, whatever their date.
+  /// This is whether that gave the period another start or end than the zone's clocks do.
+  bool differs_from_offset_of_2020(int64_t period) const;
+
+  /// From now on, periods lie as they did in version 1.1. This is for results that it stored.
+  void keep_offset_of_2020() { keeps_offset_of_2020_ = true; }
+  bool keeps_offset_of_2020() const { return keeps_offset_of_2020_; }
+
   /// How many periods make a window. Throws `UsageError` unless that is a whole number.
   int64_t periods_in(std::string_view window) const;
 
@@ -50,13 +58,21 @@ class Calendar {
 
   static Length parse_length(std::string_view text, std::string_view option);
 
+  int64_t shift_at(int64_t seconds) const;
+  int64_t end_of_shifts() const;
+  int64_t shifted_start_of(int64_t period) const;
+
   Length length_;
   std::string zone_name_;
   cctz::time_zone zone_;
-  /// Whether periods follow the zone's clocks. Those of an hour or less run on steadily from
-  /// `offset_`, or the hour that is repeated in autumn would be counted as one.
+  /// Whether periods are numbered by the zone's clocks. Those of an hour or less are numbered
+  /// steadily from `offset_`, or the hour that is repeated in autumn would be counted as one. Each
+  /// is then shifted by less than its length, so that it begins where the clocks say.
   bool follows_clocks_ = false;
   int64_t offset_ = 0;
+  /// From this time on no period is shifted, so the zone need not be looked up.
+  int64_t end_of_shifts_ = INT64_MIN;
+  bool keeps_offset_of_2020_ = false;
 };
 
 }  // namespace nuniq
