@@ -58,15 +58,21 @@ Column Years::complete(const Column& times, const TimeFormat* format) {
     return times;
   const Slices texts = read_bytes(flatten(times, indices_), given_);
   std::string in_leap_year;
+  const auto read_in_leap_year = [&](std::string_view text) {
+    in_leap_year.assign(text).append(" 2000");
+    return format != nullptr ? format->parse(in_leap_year, utc_)
+                             : parse_time(in_leap_year, utc_).day_first;
+  };
   completed_.write(texts.size, [&](size_t i, std::string& out) {
     if (texts.is_missing(i)) return false;
     std::string_view text = trimmed(texts[i]);
     if (text.starts_with('[') && text.ends_with(']') && format == nullptr)
       text = text.substr(1, text.size() - 2);
-    in_leap_year.assign(text).append(" 2000");
-    const std::optional<int64_t> seconds = format != nullptr
-                                               ? format->parse(in_leap_year, utc_)
-                                               : parse_time(in_leap_year, utc_).day_first;
+    std::optional<int64_t> seconds = read_in_leap_year(text);
+    if (!seconds && without_punctuation(text).size() < text.size()) {
+      text = without_punctuation(text);
+      seconds = read_in_leap_year(text);
+    }
     if (!seconds) return out += texts[i], true;
     follow(floor_divide(*seconds, 86400) - kFirstDayOf2000);
     return out.append(text).append(" ").append(padded(static_cast<uint64_t>(year_), 4)), true;

@@ -6,6 +6,7 @@
 #include <utility>
 #include "core/base/text.hpp"
 #include "core/time/calendar.hpp"
+#include "core/time/time_parser.hpp"
 
 namespace nuniq {
 namespace {
@@ -80,7 +81,10 @@ std::optional<int64_t> TimeFormat::parse(std::string_view text, const Calendar& 
   if (text.starts_with('[') && text.ends_with(']') && !format_.starts_with('['))
     text = text.substr(1, text.size() - 2);
   cctz::time_point<cctz::seconds> time;
-  if (!cctz::parse(format_, std::string(text), cctz::utc_time_zone(), &time)) return std::nullopt;
+  if (!cctz::parse(format_, std::string(text), cctz::utc_time_zone(), &time)) {
+    const std::string_view bare = without_punctuation(text);
+    return bare.size() < text.size() ? parse(bare, calendar) : std::nullopt;
+  }
   int64_t seconds = time.time_since_epoch().count();
   if (seconds < 2 * kEarliestTime || seconds > 2 * kLatestTime) return std::nullopt;
   // A leap second stays in its own minute, as it does without a format.

@@ -296,12 +296,8 @@ std::optional<int64_t> read_epoch(std::string_view text, uint32_t& nanoseconds) 
                                 : static_cast<int64_t>(whole));
 }
 
-}  // namespace
-
-TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
+TimeReadings read_any_form(std::string_view text, const Calendar& calendar) {
   uint32_t nanoseconds = 0;
-  if (const std::optional<int64_t> usual = read_usual(text, calendar, nanoseconds))
-    return {.day_first = usual, .month_first = usual, .is_usual = true, .nanoseconds = nanoseconds};
   // As `[17/May/2015:10:05:03`, of a web server's log that is split at its spaces.
   const bool is_cut = text.starts_with('[') && text.find_first_of("] ") == std::string_view::npos &&
                       text.find('/') != std::string_view::npos;
@@ -329,6 +325,60 @@ TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
               epoch && *epoch != 0 && (*epoch < kYear1980 || *epoch >= kYear2200 || may_be_an_hour),
           .nanoseconds = nanoseconds,
           .may_be_serial = epoch >= kSerialOf1954 && epoch < 4 * kSerialOf1954};
+}
+
+}  // namespace
+
+TimeReadings parse_time(std::string_view text, const Calendar& calendar) {
+  uint32_t nanoseconds = 0;
+  if (const std::optional<int64_t> usual = read_usual(text, calendar, nanoseconds))
+    return {.day_first = usual, .month_first = usual, .is_usual = true, .nanoseconds = nanoseconds};
+  TimeReadings readings = read_any_form(text, calendar);
+  if (readings.day_first || readings.month_first || readings.lacks_year) return readings;
+  const std::string_view bare = without_punctuation(text);
+  if (bare.size() == text.size()) return readings;
+  readings = read_any_form(bare, calendar);
+  readings.has_punctuation = true;
+  return readings;
+}
+
+std::string_view without_punctuation(std::string_view time) {
+  time.remove_prefix(std::min(time.find_first_not_of("[(<\"'"), time.size()));
+  constexpr std::string_view kAfter = ",;:|.])>\"'";
+  while (!time.empty() && kAfter.find(time.back()) != std::string_view::npos &&
+         !time.ends_with(".m.") && !time.ends_with(".M."))
+    time.remove_suffix(1);
+  return time;
+}
+
+std::optional<int64_t> parse_time_of_day(std::string_view text, std::string_view& rest) {
+  Scanner in(text);
+  int64_t hour = 0;
+  int64_t minute = 0;
+  int64_t second = 0;
+  uint32_t nanoseconds = 0;
+  if (!in.take_number(1, 6, hour)) return std::nullopt;
+  const bool has_minute = in.take(':');
+  if (has_minute && !in.take_number(2, 2, minute)) return std::nullopt;
+  if (Scanner ahead = in; ahead.take(':') && ahead.take_number(2, 2, second)) {
+    nanoseconds = ahead.take_fraction();
+    in = ahead;
+  } else {
+    second = 0;
+  }
+  if (minute > 59 || second > 60 || is_digit(in.next())) return std::nullopt;
+  Scanner ahead = in;
+  ahead.take_blanks();
+  const bool afternoon = ahead.take_word("pm") || ahead.take_word("p.m.");
+  if ((afternoon || ahead.take_word("am") || ahead.take_word("a.m.")) &&
+      ahead.take_letters().empty() && hour >= 1 && hour <= 12) {
+    hour = hour % 12 + (afternoon ? 12 : 0);
+    in = ahead;
+  } else if (!has_minute) {
+    return std::nullopt;
+  }
+  rest = in.rest();
+  return (3600 * hour + 60 * minute + second) * 1'000'000'000 + nanoseconds;
 }
 
 size_t named_date_length(std::string_view text, bool& lacks_year) {

@@ -26,10 +26,19 @@ struct TimeReadings {
   bool lacks_year = false;
   /// It is a number of the size that a spreadsheet's dates have.
   bool may_be_serial = false;
+  /// It was read only once the punctuation around it had been dropped.
+  bool has_punctuation = false;
 };
 
 /// Reads the forms that docs/groups.md lists. A time without an offset is in the calendar's zone.
 TimeReadings parse_time(std::string_view text, const Calendar& calendar);
+
+/// Without the brackets and quotes around it, and the comma, colon or the like that follows it.
+std::string_view without_punctuation(std::string_view time);
+
+/// The nanoseconds from midnight, if the text begins with a time of day such as 9:05, 09:05:30.5 or
+/// 9:05 PM. A duration may have more than 24 hours. `rest` gets what follows it.
+std::optional<int64_t> parse_time_of_day(std::string_view text, std::string_view& rest);
 
 /// The length of a date with the name of its month, if the text begins with one, or else 0.
 size_t named_date_length(std::string_view text, bool& lacks_year);

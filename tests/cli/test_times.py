@@ -1,5 +1,6 @@
 from collections import Counter
 from datetime import datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -340,3 +341,71 @@ def test_serial_dates(cli):
     assert periods(cli, ["46095.5"], "1s", "--time-format", "serial")[0][0] == NOON
     done = cli.run("--time", 1, "--every", "1d", stdin=b"\n46095.5\n")
     assert b"input:2: some times are small numbers" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("America/Caracas", "2007-12-09"),
+        ("America/Caracas", "2016-05-01"),
+        ("Asia/Kathmandu", "1986-01-01"),
+        ("Asia/Pyongyang", "2015-08-15"),
+        ("Australia/Lord_Howe", "2026-04-05"),
+        ("Australia/Lord_Howe", "2626-10-01"),
+        ("Europe/Amsterdam", "1937-07-01"),
+        ("Europe/Berlin", "2026-03-29"),
+        ("Europe/Berlin", "2026-10-25"),
+        ("Pacific/Norfolk", "2015-10-04"),
+    ],
+)
+@pytest.mark.parametrize("minutes", [7, 20, 40, 45, 60])
+def test_short_periods_lie_on_the_clocks_of_their_date(cli, zone, day, minutes):
+    def offset(seconds):
+        return int(datetime.fromtimestamp(seconds, ZoneInfo(zone)).utcoffset().total_seconds())
+
+    midnight = int(datetime.fromisoformat(day + "T00:00Z").timestamp())
+    instants = range(midnight - 86400, midnight + 86400, 300)
+    times = [datetime.fromtimestamp(each, timezone.utc).isoformat() for each in instants]
+    rows = periods(cli, times, f"{minutes}m", "--time-zone", zone, "--save", "a.nuq")
+    assert [row[0] for row in rows[1:]] == [row[1] for row in rows[:-1]]
+    for row in rows:
+        start, end = (int(datetime.fromisoformat(each).timestamp()) for each in row[:2])
+        assert (start + offset(start)) % (60 * minutes) == 0 or offset(start - 1) != offset(start)
+        assert end - start == 60 * minutes or offset(start - 1) != offset(end)
+        assert row[2] == sum(start <= each < end for each in instants)
+    stored = cli.rows("merge", "a.nuq", "a.nuq")
+    assert [(row["start"], row["end"], row["estimate"]) for row in stored] == rows
+
+
+def test_hours_of_an_old_offset_make_windows_and_days(cli):
+    times = ["2012-07-01 23:50", "2012-07-02 00:10"]
+    options = ("--time-zone", "America/Caracas", "--window", "2h", "--save", "a.nuq")
+    assert periods(cli, times, "1h", *options) == [
+        ("2012-07-02T02:30:00Z", "2012-07-02T04:30:00Z", 1),
+        ("2012-07-02T03:30:00Z", "2012-07-02T05:30:00Z", 2),
+    ]
+    assert cli.counts("merge", "--every", "1d", "a.nuq") == [1, 1]
+
+
+@pytest.mark.parametrize("around", ["{},", "{}:", "{};", "{}.", "{}|", "({})", "[{}]:", "'{}',"])
+@pytest.mark.parametrize(
+    ("time", "options"),
+    [
+        (NOON, ()),
+        ("2026-03-14 12:00:00", ()),
+        ("2026-03-14 12:00:00,250", ()),
+        ("1773489600", ()),
+        ("14|03|2026 12:00", ("--time-format", "%d|%m|%Y %H:%M")),
+    ],
+)
+def test_punctuation_around_a_time(cli, around, time, options):
+    line = f"a {around.format(time)} b\n".encode()
+    (row,) = cli.rows("-f", 1, "--time", 2, "--every", "1s", *options, stdin=line)
+    assert row["start"] == NOON
+    assert cli.counts("--where", "2>=2026-03-14T12:00", *options, stdin=line) == [1]
+
+
+def test_punctuation_after_a_time_without_a_year(cli):
+    call = ("-f", -1, "--time", 1, "--every", "1s")
+    assert cli.rows(*call, "--year", 2026, stdin=b"Mar 14 12:00:00: a\n")[0]["start"] == NOON
+    cli.refuses(1, "--year", *call, stdin=b"Mar 14 12:00:00: a\n")
