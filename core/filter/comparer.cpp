@@ -70,6 +70,13 @@ bool read_short_number(const char* end, uint32_t length, uint64_t& number) {
   return text.empty() || form == NumberForm::not_a_number ? Order::kMissing : Order::kUnfit;
 }
 
+uint8_t order_of_time_of_day(std::string_view text, int64_t value) {
+  if (text.empty()) return Order::kMissing;
+  std::string_view rest;
+  const std::optional<int64_t> row = parse_time_of_day(without_punctuation(text), rest);
+  return row ? order_of(*row, value) : Order::kUnfit;
+}
+
 void compare_number_text(const Slices texts, const Decimal& value, uint8_t* out) {
   const Threshold threshold = value.scaled(0);
   // Doubled, a threshold that is not whole is an odd number between two even ones.
@@ -105,10 +112,14 @@ Comparer::Method Comparer::method_for(const Column& column) const {
                                                    : is_time(type) && c.seconds))
     return Method::whole;
   if (type == Type::uuid && !c.uuid.empty()) return Method::bytes;
-  if (c.test == Test::equality)
+  // The spellings of numbers and times have no order that anyone could mean.
+  const bool has_own_order = is_number(type) || type == Type::decimal || is_time(type);
+  if (c.test == Test::equality ||
+      (has_own_order && !c.compares_numbers() && !c.compares_times() && !real_of(c)))
     throw UsageError(concat("the column ", quote(c.name), " has ", name_of(type), ", and ",
                             quote(c.value), " in `where` is not one"));
   if (c.compares_numbers()) return type == Type::text ? Method::number_text : Method::unfit;
+  if (c.compares_times_of_day()) return Method::time_of_day_text;
   return c.compares_times() ? Method::time_text : Method::text;
 }
 
@@ -190,6 +201,10 @@ void Comparer::compare_text(Method method, const Slices texts, std::string_view 
     compare_number_text(texts, *condition_.number, out);
   } else if (method == Method::time_text) {
     each([&](std::string_view text) { return order_of_time(trimmed(text)); });
+  } else if (method == Method::time_of_day_text) {
+    each([&](std::string_view text) {
+      return order_of_time_of_day(trimmed(text), *condition_.time_of_day);
+    });
   } else if (method == Method::bytes && condition_.test != Test::order) {
     each([&](std::string_view text) { return equal_if(text == value); });
   } else {

@@ -12,7 +12,7 @@ class Comparer {
   explicit Comparer(const Condition& condition) : condition_(condition) {}
 
   /// An `Order` for each row, until the next call. A dictionary's entry is compared once. Throws
-  /// `UsageError` if the value is to be equal to one of a type that it cannot be read as.
+  /// `UsageError` if the value cannot be read as the column's type.
   const uint8_t* order(const Column& column);
 
   /// For the least or greatest value of some rows. It is `Order::kUnfit` unless the comparison
@@ -21,7 +21,18 @@ class Comparer {
   uint8_t order_of_bound(const Column& bound);
 
  private:
-  enum class Method { presence, pattern, bytes, text, number_text, time_text, whole, real, unfit };
+  enum class Method {
+    presence,
+    pattern,
+    bytes,
+    text,
+    number_text,
+    time_text,
+    time_of_day_text,
+    whole,
+    real,
+    unfit
+  };
 
   Method method_for(const Column& column) const;
   Threshold threshold_for(const Column& column) const;

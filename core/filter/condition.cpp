@@ -83,12 +83,56 @@ std::string uuid_of(std::string text) {
 
 void read_time(const std::string& text, Condition& condition) {
   const TimeReadings zoned = parse_time(text, condition.calendar);
-  if (!zoned.day_first || zoned.day_first != zoned.month_first) return;
+  if (!zoned.day_first || zoned.day_first != zoned.month_first || zoned.has_punctuation) return;
   condition.instant = {*zoned.day_first, zoned.nanoseconds};
   condition.is_iso_time = text.size() > 4 && text[4] == '-' && is_digit(text[3]);
   const int64_t in_utc = parse_time(text, Calendar("1d", "")).day_first.value_or(0);
   const bool has_offset = in_utc == *zoned.day_first;
   condition.local = {has_offset ? condition.calendar.to_local(in_utc) : in_utc, zoned.nanoseconds};
+}
+
+void read_time_of_day(const std::string& text, Condition& condition) {
+  std::string_view rest;
+  const std::optional<int64_t> nanoseconds = parse_time_of_day(text, rest);
+  if (!nanoseconds || !rest.empty()) return;
+  condition.time_of_day = nanoseconds;
+  if (!condition.seconds) condition.seconds = Decimal::parse(concat(*nanoseconds, "e-9"));
+}
+
+/// Quotes and conjunctions, as SQL has them, would make a number or a time into text.
+void check_ordered_value(const std::string& value, const Condition& condition) {
+  static const Pattern kQuoted(
+      R"((?is)^(date|time|timestamp|timestamptz)?\s*('.*'|".*"|`.*`|(‘|’|“|”|„).*(‘|’|“|”)))");
+  static const Pattern kGoesOn(R"((?i)\s(and|or)[\s(]|&&|\|\|)");
+  if (kGoesOn.find(value))
+    throw UsageError(concat("the condition (`where`) ", quote(condition.text),
+                            " goes on with 'and' or 'or' after its value; give `where` once for "
+                            "each condition, and all of them must hold"));
+  if (kQuoted.find(value))
+    throw UsageError(concat("the condition (`where`) ", quote(condition.text),
+                            " has its value in quotes; write the value alone, without quotes"));
+}
+
+/// For a value that is compared as text, though it looks like a time or a number.
+std::string doubt_in_text_order(const Condition& condition) {
+  static const Pattern kLikeTime(
+      R"((?i)^\[?\d+[-/.]\w+[-/.]\d{4}|^\d{4}[-/.]\d\d?([-/.]\d|$)|^\d\d?[-/]\w+([-/]\d\d?)?$)"
+      R"(|^\d\d?:\d|^(now|today|yesterday|tomorrow|current_date|current_timestamp)\b|\sago$)"
+      R"(|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?\s+\d)");
+  // It may have a sign, a currency, separators and a unit, or be a sum or a product.
+  static const Pattern kLikeNumber(
+      R"(^(-|\+|−|\(|\$|€|£|¥|\s)*[.,]?\d([\d.,_'\s*+/^]|\x{a0}|\x{202f}|’)*)"
+      R"(([A-Za-z]{1,7}|µs|%|\$|€|£|¥|\)|;)?$|^0[xX][[:xdigit:]]+$|^-?PT[\d.]+[HMS])");
+  const std::string_view value = trimmed(condition.value);
+  if (value.find_first_of("<>=") != std::string_view::npos)
+    return "all after its first operator is one value; give `where` once for each condition";
+  const TimeReadings time = parse_time(value, condition.calendar);
+  const bool is_number_like = kLikeNumber.find(value);
+  if (kLikeTime.find(value) || (!is_number_like && (time.day_first || time.month_first)))
+    return "its value is no ISO date such as 2026-03-14, so text is compared with it as text";
+  if (is_number_like)
+    return "its value is no plain number such as 1000 or 0.5, so text is compared with it as text";
+  return {};
 }
 
 std::string doubt_in(const Condition& condition) {
@@ -100,10 +144,7 @@ std::string doubt_in(const Condition& condition) {
     return concat("its value is taken to begin with ", value[0]);
   if (Pattern(R"((?i)(\s(and|or)\s|&&|\|\|).*[=<>~])").find(value))
     return "all after its first operator is one value; give `where` once for each condition";
-  if (condition.test == Test::order && !condition.number && !condition.is_iso_time &&
-      Pattern(R"(^\d+[-/.]\w+[-/.]\d{4}|^\d{4}[-/.]\d\d?[-/.]\d)").find(value))
-    return "its value is no ISO date such as 2026-03-14, so text is compared with it as text";
-  return {};
+  return condition.compares_text() ? doubt_in_text_order(condition) : std::string();
 }
 
 std::string warning_of(const Condition& condition) {
@@ -111,6 +152,27 @@ std::string warning_of(const Condition& condition) {
   if (doubt.empty()) return {};
   return concat("the condition (`where`) ", quote(condition.text),
                 " is read as it stands: ", doubt);
+}
+
+std::string_view wanted_by(const Condition& condition) {
+  if (condition.number) return "a number";
+  if (condition.time_of_day)
+    return "a time of day; to compare times that have a date, give one, as in 2026-03-14T11:00";
+  return "a time in a known form; `time_format` gives another";
+}
+
+std::string warning_of_no_rows(std::span<const Condition> conditions) {
+  std::vector<std::string> texts;
+  bool may_be_list = false;
+  for (const Condition& condition : conditions) {
+    texts.push_back(quote(condition.text));
+    may_be_list |= condition.test == Test::equality && condition.accepted == Order::kEqual &&
+                   condition.value.find_first_of(",|") != std::string::npos;
+  }
+  return concat(
+      "no row that was read passes ", texts.size() == 1 ? "the condition" : "all of the conditions",
+      " (`where`) ", join(texts),
+      may_be_list ? "; for any of several values, use a pattern, as in NAME~^(a|b)$" : "");
 }
 
 }  // namespace
@@ -127,10 +189,12 @@ Condition::Condition(std::string_view written, const InputOptions& options)
   if (options.trim) value = bare;
   if (value.empty() && test == Test::order)
     throw UsageError(concat("the condition (`where`) ", quote(text), " has no value"));
+  if (test == Test::order) check_ordered_value(bare, *this);
   if (value.empty()) test = Test::presence;
   if (value.empty() && accepted == Order::kEqual) accepted |= Order::kMissing;
   number = Decimal::parse(bare);
   seconds = seconds_of(bare);
+  read_time_of_day(bare, *this);
   uuid = uuid_of(bare);
   if (equal_ignoring_ascii_case(bare, "true") || equal_ignoring_ascii_case(bare, "false"))
     boolean = bare.size() == 4;
@@ -142,15 +206,17 @@ Condition::Condition(std::string_view written, const InputOptions& options)
 }
 
 void add_condition_warnings(std::span<const Condition> conditions, std::span<const uint64_t> unfit,
-                            std::vector<std::string>& warnings) {
+                            std::vector<std::string>& warnings, uint64_t filtered) {
   for (size_t i = 0; i < conditions.size(); ++i) {
     if (!conditions[i].doubt.empty()) warnings.push_back(conditions[i].doubt);
     if (unfit[i] == 0) continue;
-    warnings.push_back(concat(
-        unfit[i], unfit[i] == 1 ? " value fails" : " values fail", " the condition (`where`) ",
-        quote(conditions[i].text), ", for not being ",
-        conditions[i].number ? "a number" : "a time in a known form; `time_format` gives another"));
+    warnings.push_back(concat(unfit[i], unfit[i] == 1 ? " value fails" : " values fail",
+                              " the condition (`where`) ", quote(conditions[i].text),
+                              ", for not being ", wanted_by(conditions[i])));
   }
+  if (conditions.empty() || conditions.back().outcome->any_passed) return;
+  if (filtered > 0 || conditions.front().outcome->any_tested)
+    warnings.push_back(warning_of_no_rows(conditions));
 }
 
 }  // namespace nuniq

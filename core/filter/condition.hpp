@@ -3,6 +3,8 @@
 #include <nuniq/input.hpp>
 #include <nuniq/key.hpp>
 
+#include <atomic>
+#include <memory>
 #include <span>
 #include "core/filter/decimal.hpp"
 #include "core/time/calendar.hpp"
@@ -24,11 +26,21 @@ struct Order {
 struct Condition {
   enum class Test { presence, equality, order, pattern };
 
-  /// Throws `UsageError` if it is not of that form.
+  /// What has become of a job's rows at this condition. The filters of all threads set it.
+  struct Outcome {
+    std::atomic<bool> any_tested = false;
+    std::atomic<bool> any_passed = false;  ///< This condition and all the others.
+  };
+
+  /// Throws `UsageError` if it is not of that form, or cannot mean what it seems to.
   Condition(std::string_view written, const InputOptions& options);
 
   bool compares_numbers() const { return test == Test::order && number; }
   bool compares_times() const { return test == Test::order && is_iso_time; }
+  bool compares_times_of_day() const { return test == Test::order && time_of_day; }
+  bool compares_text() const {
+    return test == Test::order && !number && !is_iso_time && !time_of_day;
+  }
 
   std::string text;
   std::string name;
@@ -45,6 +57,8 @@ struct Condition {
   std::optional<bool> boolean;
   /// As a time of day or a duration.
   std::optional<Decimal> seconds;
+  /// In nanoseconds from midnight, if it is written as a clock shows it.
+  std::optional<int64_t> time_of_day;
   std::optional<Instant> instant;
   /// That instant on the clocks of the time zone.
   Instant local;
@@ -54,10 +68,13 @@ struct Condition {
 
   Calendar calendar;
   std::optional<TimeFormat> time_format;
+
+  std::shared_ptr<Outcome> outcome = std::make_shared<Outcome>();
 };
 
-/// `unfit` has, for each condition, the number of values that were `Order::kUnfit`.
+/// `unfit` has, for each condition, the number of values that were `Order::kUnfit`. `filtered` is
+/// the number of rows that did not pass. It is needed only if a scan may have pruned them untested.
 void add_condition_warnings(std::span<const Condition> conditions, std::span<const uint64_t> unfit,
-                            std::vector<std::string>& warnings);
+                            std::vector<std::string>& warnings, uint64_t filtered = 0);
 
 }  // namespace nuniq

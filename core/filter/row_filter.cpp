@@ -1,6 +1,14 @@
 #include "core/filter/row_filter.hpp"
 
 namespace nuniq {
+namespace {
+
+/// It is written only once, so that the threads can share its cache line.
+void set_once(std::atomic<bool>& flag) {
+  if (!flag.load(std::memory_order_relaxed)) flag = true;
+}
+
+}  // namespace
 
 RowFilter::RowFilter(std::span<const Condition> conditions) : conditions_(conditions) {
   for (const Condition& condition : conditions) comparers_.emplace_back(condition);
@@ -11,6 +19,7 @@ void RowFilter::narrow(std::span<const Column> columns, RowSelection& rows,
   elements_.clear();
   unfit.resize(conditions_.size());
   for (size_t c = 0; c < conditions_.size() && rows.size() > 0; ++c) {
+    set_once(conditions_[c].outcome->any_tested);
     const bool is_list = columns[c].rows != nullptr;
     const Column column = is_list ? columns[c] : rows.of(columns[c]);
     const uint8_t* orders = comparers_[c].order(column);
@@ -28,6 +37,8 @@ void RowFilter::narrow(std::span<const Column> columns, RowSelection& rows,
       has_element_[column.rows[i]] |= passed[i] &= (orders[i] & accepted) != 0 ? 1 : 0;
     rows.narrow([&](size_t i) { return has_element_[rows[i]] != 0; });
   }
+  if (rows.size() == 0) return;
+  for (const Condition& condition : conditions_) set_once(condition.outcome->any_passed);
 }
 
 Column RowFilter::passed(const Column& column, RowSelection& rows) const {

@@ -137,7 +137,7 @@ Remarks Warnings::remarks() const {
         concat("left out ", counted(without_time_, "record"), " with the time missing"));
   warn_of_types(remarks.warnings);
   if (!rules_.conditions.empty()) remarks.filtered = filtered_;
-  add_condition_warnings(rules_.conditions, unfit_, remarks.warnings);
+  add_condition_warnings(rules_.conditions, unfit_, remarks.warnings, filtered_);
   return remarks;
 }
 

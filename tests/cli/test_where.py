@@ -191,3 +191,91 @@ def test_doubtful_conditions(cli, condition):
 
 def test_a_name_with_an_operator_in_it(cli):
     assert cli.counts("-c", "k", "--where", '"a>b"=1', stdin=b"k,a>b\nx,1\ny,0\n") == [1]
+
+
+@pytest.mark.parametrize("name", ["<", "<=", ">", ">="])
+@pytest.mark.parametrize(
+    ("value", "reason"),
+    [
+        ("'2026-03-01'", "in quotes"),
+        (' "5" ', "in quotes"),
+        ("“5”", "in quotes"),
+        ("DATE '2026-03-01'", "in quotes"),
+        ("'2026-03-01'::date", "in quotes"),
+        ("1 and k<5", "goes on with"),
+        ("1 OR k is null", "goes on with"),
+        ("1&&k<5", "goes on with"),
+        ("a or(b)", "goes on with"),
+    ],
+)
+def test_an_order_refuses_the_syntax_of_sql(cli, name, value, reason):
+    cli.refuses(2, reason, "-c", "k", "--where", f"k{name}{value}", stdin=b"k\n3\n")
+
+
+def test_equality_takes_its_value_literally(cli):
+    values = ["Trinidad and Tobago", "'a'", "a", "OR", "Oregon"]
+    assert passing(cli, values, "k=Trinidad and Tobago") == values[:1]
+    assert passing(cli, values, "k='a'") == ["'a'"]
+    assert passing(cli, values, "k<=OR") == ["'a'", "OR"]
+    dates = parquet({"k": [EPOCH.date()]})
+    cli.refuses(2, "is not one", "--where", "k='2026-03-01'", stdin=dates)
+
+
+def test_times_of_day(cli):
+    values = ["9:05", "11:00:00", "11:00:00.5", "12:30 AM", "1:30 pm", "23:59:59,", "100:00"]
+    assert passing(cli, values, "k<=11:00") == ["9:05", "11:00:00", "12:30 AM"]
+    assert passing(cli, values, "k>1pm") == values[4:]
+    assert cli.counts("--where", "0>=10:00", stdin=b"9:30:00 a\n10:30:00 b\n") == [1]
+    typed = parquet({"k": [datetime.time(9), datetime.time(14)]})
+    assert cli.counts("--where", "k>1:30 PM", stdin=typed) == [1]
+    done = cli.run("-c", "k", "--where", "k>=11:00", stdin=b"k\n2026-03-14T10:00:00Z\n")
+    assert done.stdout == b"0\n"
+    assert b"'k>=11:00', for not being a time of day" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("reason", "values"),
+    [
+        ("no plain number", ["1,000", "1.000,5", "1 000", "1_000", "1'000", "10k", "5 %", "$5"]),
+        ("no plain number", ["100ms", "0x1F", "−5", "1.2.3", "10.0.0.1", "2*1024", "PT90S"]),
+        ("no ISO date", ["14/Mar/2026:10:00:00", "Mar 14", "2026/03", "yesterday", "11:00Z"]),
+        ("one value", ["1,k<5", "1 & k<5"]),
+    ],
+)
+def test_a_value_that_is_compared_as_text_against_its_looks(cli, reason, values):
+    for value in values:
+        done = cli.run("-c", "k", "--where", f"k>{value}", stdin=b"k\n5\n")
+        assert (done.returncode, reason in done.stderr.decode()) == (0, True), value
+
+
+@pytest.mark.parametrize("value", ["m", "2026-W10", "2026-03", "1e3", "09:00", "May", "v2"])
+def test_an_ordinary_value_gets_no_warning(cli, value):
+    done = cli.run("-c", "k", "--where", f"k>={value}", stdin=f"k\n{value}\n".encode())
+    assert (done.stdout, done.stderr) == (b"1\n", b"")
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [([5], "1,000"), ([0.5], "0,2"), ([EPOCH], "11:00"), ([EPOCH], "now")]
+)
+def test_a_typed_column_is_not_compared_as_text(cli, column, value):
+    cli.refuses(2, f"'{value}' in --where", "--where", f"k>{value}", stdin=parquet({"k": column}))
+
+
+def test_a_warning_if_no_row_passes(cli):
+    def warns(*arguments):
+        done = cli.run("-c", "k", *arguments)
+        assert done.returncode == 0, done.stderr
+        return b"no row that was read passes" in done.stderr
+
+    (cli.folder / "lake/day=1").mkdir(parents=True)
+    cli.write("lake/day=1/a.parquet", parquet({"k": [1, 2, 3, 4]}, row_group_size=1))
+    cli.write("a.csv", "k\n1\n4\n")
+    cli.write("b.csv", "k\n9\n")
+    cli.write("empty.csv", "k\n")
+    for path in ("lake", "a.csv"):
+        assert warns("--where", "k>4", path)
+        assert warns("--where", "k>1", "--where", "k<2", "--by", "k", path)
+        assert not warns("--where", "k>3", path)
+        assert not warns("--where", "k>4", path, "b.csv")
+    assert warns("--where", "day=2", "lake")
+    assert not warns("--where", "k>4", "empty.csv")

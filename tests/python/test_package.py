@@ -415,7 +415,10 @@ def test_conditions_on_a_table_in_memory(library):
     assert nuniq.count(table, "user", where=["country=DE", "user>=100000"]).value == 50_000
     counts = nuniq.count(table, "user", by="country", where="user<8")
     assert {group: each.value for group, each in counts.items()} == {None: 2, "DE": 4, "FR": 2}
-    with pytest.warns(nuniq.CountWarning, match="150000 values fail"):
+    with (
+        pytest.warns(nuniq.CountWarning, match="150000 values fail"),
+        pytest.warns(nuniq.CountWarning, match="no row"),
+    ):
         assert nuniq.count(table, "user", where="country>1").value == 0
     with pytest.raises(nuniq.UsageError, match="the table has user, country"):
         nuniq.count(table, "user", where="contry=DE")
