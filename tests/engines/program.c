@@ -86,6 +86,10 @@ static void check_files(const char* path) {
   const char* unknown[] = {"colour=red", NULL};
   const char* absent[] = {"column=usr", NULL};
   nuniq_sketch* sketch = nuniq_sketch_new("exact", 0, 0);
+  const char* doubtful[] = {"column=user", "where=user=nobody", "threads=1", "threads=2", NULL};
+  CHECK(nuniq_add_file(sketch, path, doubtful) == 0);
+  CHECK(strstr(nuniq_last_warnings(), "no row") != NULL);
+  CHECK(strstr(nuniq_last_warnings(), "'threads' takes one value") != NULL);
   CHECK(nuniq_add_file(sketch, path, options) == 0);
   CHECK(count_of(sketch) == 2);
   CHECK(*nuniq_last_warnings() == '\0');

@@ -115,6 +115,7 @@ int nuniq_add_file(nuniq_sketch* sketch, const char* path, const char* const* op
   return guarded([&] {
     last_warnings.clear();
     CountOptions job{.sketch = given(sketch, "sketch")->sketch->spec(), .exact_when_small = false};
+    for (const std::string& warning : c::warnings_of_repeats(options)) warn(warning);
     for (; options != nullptr && *options != nullptr; ++options) c::set_option(*options, job);
     if (job.input.columns.size() + job.input.fields.size() > 1 && !job.input.tuple)
       throw UsageError("a sketch counts one column, or several as one `tuple`");

@@ -83,6 +83,25 @@ void set_option(std::string_view text, CountOptions& options) {
     throw UsageError(concat("'", text, "' is not an option for reading a file"));
 }
 
+std::vector<std::string> warnings_of_repeats(const char* const* options) {
+  constexpr auto kRepeatable =
+      std::to_array<std::string_view>({"column", "field", "where", "null"});
+  std::map<std::string_view, std::vector<std::string_view>> values;
+  for (; options != nullptr && *options != nullptr; ++options) {
+    const Setting setting(*options);
+    if (setting.value && std::ranges::count(kRepeatable, setting.name) == 0)
+      values[setting.name].push_back(*setting.value);
+  }
+  std::vector<std::string> warnings;
+  for (const auto& [name, all] : values) {
+    if (std::ranges::count(all, all.back()) == std::ssize(all)) continue;
+    warnings.push_back(concat("`", name,
+                              "` takes one value and is given more than once; the last, '",
+                              all.back(), "', is used"));
+  }
+  return warnings;
+}
+
 std::string in_own_words(std::string_view message) {
   static const std::map<std::string_view, std::string_view> kNames{
       {"columns", "column"},      {"fields", "field"},      {"nulls", "null"},

@@ -11,6 +11,10 @@ SketchSpec spec_in(std::string_view kind, Estimator& estimator);
 /// Reads such as "column=user" or "trim".
 void set_option(std::string_view text, CountOptions& options);
 
+/// A warning for each option that takes one value and is given different ones. The list may be
+/// null, and ends with a null.
+std::vector<std::string> warnings_of_repeats(const char* const* options);
+
 /// A message of the library, with the names that `set_option` takes.
 std::string in_own_words(std::string_view message);
 

@@ -4,6 +4,7 @@
 #include <getopt.h>
 
 #include <algorithm>
+#include <map>
 
 #include <nuniq/plan.hpp>
 
@@ -32,9 +33,13 @@ std::string meant(std::string_view typed, const Table& table) {
                                name.empty() ? "" : "; did you mean --" + name + "?"));
 }
 
+std::string name_in_messages(const Flag& flag) {
+  return flag.letter != 0 ? fmt::format("-{} (--{})", flag.letter, flag.name)
+                          : fmt::format("--{}", flag.name);
+}
+
 void apply(const Flag& flag, const char* value, Arguments& arguments) {
-  const std::string spelled = flag.letter != 0 ? fmt::format("-{} (--{})", flag.letter, flag.name)
-                                               : fmt::format("--{}", flag.name);
+  const std::string spelled = name_in_messages(flag);
   if (!flag.is_for(arguments.command))
     throw UsageError(
         fmt::format("{} is not an option of `nuniq {}`", spelled, info_of(arguments.command).name));
@@ -89,6 +94,21 @@ GivenFlags split_words(std::span<char*> words, std::vector<std::string_view>& op
   return given;
 }
 
+std::vector<std::string> warnings_of_repeats(const GivenFlags& given) {
+  std::map<const Flag*, std::vector<std::string_view>> values;
+  for (const auto& [flag, value] : given) {
+    if (!flag->value.empty() && !flag->is_repeatable()) values[flag].emplace_back(value);
+  }
+  std::vector<std::string> warnings;
+  for (const auto& [flag, all] : values) {
+    if (std::ranges::count(all, all.back()) == std::ssize(all)) continue;
+    warnings.push_back(
+        fmt::format("{} takes one value and is given more than once; the last, '{}', is used",
+                    name_in_messages(*flag), all.back()));
+  }
+  return warnings;
+}
+
 void check_operands(const Arguments& arguments) {
   const size_t count = arguments.files.size();
   const bool wrong =
@@ -134,6 +154,7 @@ Arguments parse_arguments(std::span<char*> words) {
                       "merge files of sketches",
                       flag->name));
   }
+  arguments.warnings = warnings_of_repeats(given);
   arguments.results.estimate.estimator = arguments.estimator.value_or(Estimator::standard);
   if (!arguments.help && !arguments.version) check_operands(arguments);
   return arguments;

@@ -43,6 +43,9 @@ struct Arguments {
   bool help_all = false;  ///< The help of a command that is named has all its options.
   bool version = false;
   std::optional<std::string> generate;
+
+  /// About the command line itself.
+  std::vector<std::string> warnings;
 };
 
 /// Whether the values are a column or a field, and not whole lines or whole stored files.

@@ -30,6 +30,7 @@ constexpr unsigned kReading = kSketching | kMoments;
 constexpr unsigned kAll = kReading | kStored | kPlan;
 constexpr unsigned kMergeTable = kMerge | Flag::kTablesOnly;
 constexpr unsigned kTables = kReading | kMergeTable;
+constexpr unsigned kRepeatable = Flag::kRepeatable;
 
 const std::string kFormats = join(kFormatNames, "|");
 constexpr V kTypes = "text|number";
@@ -131,16 +132,16 @@ constexpr V kRunning = "Running";
 
 // clang-format off
 const std::array kFlags{
-    Flag{kWhat, "field", 'f', "N", kTables, "The Nth blank-separated field, as in awk; -1 is the last",
+    Flag{kWhat, "field", 'f', "N", kTables | kRepeatable, "The Nth blank-separated field, as in awk; -1 is the last",
          [](A a, V v) { a.input.fields.push_back(parse_field(v)); }},
-    Flag{kWhat, "column", 'c', "NAME", kTables,
+    Flag{kWhat, "column", 'c', "NAME", kTables | kRepeatable,
          "A column of a table or a log, or a path such as geo.country or cast[]; repeatable",
          [](A a, V v) { a.input.columns.emplace_back(v); }},
     Flag{kWhat, "all-columns", 0, "", kReading, "Every column",
          [](A a, V) { a.input.all_columns = true; }},
     Flag{kWhat, "tuple", 0, "", kReading, "The -c or -f values together are one key",
          [](A a, V) { a.input.tuple = true; }},
-    Flag{kWhat, "where", 0, "CONDITION", kTables,
+    Flag{kWhat, "where", 0, "CONDITION", kTables | kRepeatable,
          "Only the rows that pass, such as 'status>=400'; = != < <= > >= ~ !~; repeatable",
          [](A a, V v) { a.input.where.emplace_back(v); }},
     Flag{kWhat, "pattern", 0, "REGEX", kReading,
@@ -148,7 +149,7 @@ const std::array kFlags{
          [](A a, V v) { a.input.pattern = checked_text(v); }},
     Flag{kWhat, "raw", 0, "", kReading, "Lines as bytes, the empty one included, as sort -u has them",
          [](A a, V) { a.input.raw = true; }},
-    Flag{kWhat, "moment", 'k', "K", kMoments, "A moment from 0 to 64; repeatable (default 0, 1, 2)",
+    Flag{kWhat, "moment", 'k', "K", kMoments | kRepeatable, "A moment from 0 to 64; repeatable (default 0, 1, 2)",
          [](A a, V v) { a.orders.push_back(static_cast<int>(parse_whole(v, 0, kMaxMoment))); }},
 
     Flag{kInput, "format", 0, kFormats, kTables, "The format",
@@ -176,12 +177,12 @@ const std::array kFlags{
          [](A a, V) { a.input.trim = true; }},
     Flag{kValues, "ignore-case", 0, "", kReading, "Ignore case, in any script",
          [](A a, V) { a.input.ignore_case = true; }},
-    Flag{kValues, "null", 0, "TEXT", kTables, "This value is missing; repeatable",
+    Flag{kValues, "null", 0, "TEXT", kTables | kRepeatable, "This value is missing; repeatable",
          [](A a, V v) { a.input.nulls.emplace_back(v); }},
     Flag{kValues, "type", 0, kTypes, kTables, "As numbers, 7, 07 and 7.0 are one value; as text, Parquet's 7 is CSV's 7",
          [](A a, V v) { a.input.as_text = !(a.input.numbers = parse_choice(v, kTypes) == 1); }},
 
-    Flag{kGroups, "by", 0, "NAME", kCount | kMerge,
+    Flag{kGroups, "by", 0, "NAME", kCount | kMerge | kRepeatable,
          "A result for each value of this column or field; repeatable",
          [](A a, V v) { a.input.by.emplace_back(v); }},
     Flag{kGroups, "time", 0, "NAME", kCount | kMergeTable, "The column or field that has each record's time",

@@ -19,6 +19,7 @@ struct CommandInfo {
 
 struct Flag {
   static constexpr unsigned kTablesOnly = 1U << 31;
+  static constexpr unsigned kRepeatable = 1U << 30;
 
   std::string_view section;
   const char* name;
@@ -35,6 +36,8 @@ struct Flag {
   }
   /// Whether `merge` has it only together with a column.
   bool is_for_tables() const { return (commands & kTablesOnly) != 0; }
+  /// Whether each of its values adds to those before. Otherwise the last one is used.
+  bool is_repeatable() const { return (commands & kRepeatable) != 0; }
 };
 
 std::span<const CommandInfo> all_commands();

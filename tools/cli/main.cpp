@@ -26,6 +26,7 @@ int run(std::span<char*> words, Messages& messages) {
                                 run_overlap, run_moments, run_plan};
   select_simd_target_from_environment();
   Arguments arguments = parse_arguments(words);
+  for (const std::string& warning : arguments.warnings) messages.warn(warning);
   int status = 0;
   if (arguments.help) {
     print(arguments.help_all ? help_text(arguments.command) : short_help_text());
