@@ -41,6 +41,11 @@ void write_all(int file, ByteView bytes, const fs::path& name) {
   }
 }
 
+void write_and_sync(int file, ByteView bytes, const fs::path& name) {
+  write_all(file, bytes, name);
+  if (fsync(file) != 0) throw_io_error("write", name.native());
+}
+
 fs::path folder_of(const fs::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
@@ -77,36 +82,63 @@ bool inherit(const fs::path& path, const struct stat& old, int file) {
   return size <= 0 || fsetxattr(file, kAccessList, list.data(), static_cast<size_t>(size), 0) == 0;
 }
 
+/// Writes a file that has no name until it is whole, so that a process that is killed meanwhile
+/// leaves nothing behind. Returns false, with nothing changed, if the system cannot do that here.
+bool write_then_name(const fs::path& path, const struct stat* old, ByteView bytes,
+                     const fs::path& name) {
+  const Descriptor file(open(folder_of(name).c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC,
+                             old != nullptr ? 0600 : 0666));
+  const std::string link = concat("/proc/self/fd/", file.get());
+  if (file.get() < 0 || access(link.c_str(), F_OK) != 0) return false;
+  if (old != nullptr && !inherit(followed(path), *old, file.get())) return false;
+  write_and_sync(file.get(), bytes, path);
+  return linkat(AT_FDCWD, link.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
+/// Whether the call that has just failed shows that the old file cannot be replaced.
+bool must_stay(const struct stat* old) {
+  return old != nullptr &&
+         (errno == EBUSY || errno == EXDEV || errno == EACCES || errno == EPERM || errno == EROFS);
+}
+
+/// Returns false, with nothing changed, if no file can be made that could replace the old one.
+bool write_named(const fs::path& path, const struct stat* old, ByteView bytes,
+                 const fs::path& name) {
+  const Descriptor file(
+      open(name.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, old != nullptr ? 0600 : 0666));
+  if (file.get() < 0 && must_stay(old)) return false;
+  if (file.get() < 0) throw_io_error("write", path.native());
+  try {
+    if (old == nullptr || inherit(followed(path), *old, file.get())) {
+      write_and_sync(file.get(), bytes, path);
+      return true;
+    }
+  } catch (...) {
+    unlink(name.c_str());
+    throw;
+  }
+  unlink(name.c_str());
+  return false;
+}
+
 /// Returns false, with nothing changed, if the old file can be written but not replaced.
 bool replace(const fs::path& path, const struct stat* old, ByteView bytes) {
   const fs::path target = followed(path);
   const fs::path temporary =
       folder_of(target) / concat(".nuniq-", detail::fresh_multiplier(), ".tmp");
-  const Descriptor file(open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
-                             old != nullptr ? 0600 : 0666));
-  const auto must_stay = [&] {
-    return old != nullptr && (errno == EBUSY || errno == EXDEV || errno == EACCES ||
-                              errno == EPERM || errno == EROFS);
-  };
-  if (file.get() < 0 && must_stay()) return false;
-  if (file.get() < 0) throw_io_error("write", path.native());
-  bool renamed = false;
-  try {
-    if (old == nullptr || inherit(target, *old, file.get())) {
-      write_all(file.get(), bytes, path);
-      if (fsync(file.get()) != 0) throw_io_error("write", path.native());
-      renamed = rename(temporary.c_str(), target.c_str()) == 0;
-      if (!renamed && !must_stay()) throw_io_error("write", path.native());
-    }
-  } catch (...) {
+  if (!write_then_name(path, old, bytes, temporary) && !write_named(path, old, bytes, temporary))
+    return false;
+  if (rename(temporary.c_str(), target.c_str()) != 0) {
+    const int error = errno;
     unlink(temporary.c_str());
-    throw;
+    errno = error;
+    if (must_stay(old)) return false;
+    throw_io_error("write", path.native());
   }
-  if (!renamed) unlink(temporary.c_str());
   // The new name is durable once the folder is synced. Not every file system can do that.
   const Descriptor folder(open(folder_of(target).c_str(), O_RDONLY | O_CLOEXEC));
   if (folder.get() >= 0) fsync(folder.get());
-  return renamed;
+  return true;
 }
 
 }  // namespace

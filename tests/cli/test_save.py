@@ -1,9 +1,12 @@
 """Where --save writes, and what is left of what was there."""
 
+import json
 import os
 import pty
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -117,3 +120,62 @@ def test_any_other_file_is_replaced(cli, sketch):
     old, keys = cli.write("keys.nuq", "old"), cli.write("keys.1", KEYS)
     assert cli.text("--save", old, keys) == "2\n"
     assert old.read_bytes() == sketch
+
+
+interrupts = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+
+
+@interrupts
+@pytest.mark.parametrize(
+    ("command", "saves"),
+    [(["count"], False), (["moments"], False), (["count", "--watch", "1h"], True)],
+)
+def test_an_interrupt_while_reading(cli, number, command, saves):
+    with cli.start(*command, "--json", "--save", "a.nuq") as process:
+        # More than a pipe holds, so the command is reading by the time this has been written.
+        process.stdin.write(KEYS * 1_000_000)
+        process.send_signal(number)
+        row = json.loads(process.stdout.readline())
+        assert (row["estimate"], row["partial"], process.wait()) == (2, True, 128 + number)
+        said = process.stderr.read()
+    assert said.endswith(b"partial, and was saved\n" if saves else b"partial, and was not saved\n")
+    assert os.listdir(cli.folder) == (["a.nuq"] if saves else [])
+
+
+@interrupts
+def test_an_interrupt_while_saving(cli, number):
+    os.mkfifo(cli.folder / "pipe")
+    keys = cli.write("keys", "".join(f"{i}\n" for i in range(200_000)))
+    with (
+        cli.start("--exact", "--json", "--save", "pipe", keys) as process,
+        open(cli.folder / "pipe", "rb") as pipe,
+    ):
+        process.send_signal(number)
+        saved = pipe.read()
+        printed, said = process.communicate()
+    assert (process.returncode, "partial" in json.loads(printed)) == (128 + number, False)
+    assert said.endswith(b"the result is complete, and was saved\n")
+    assert cli.counts("merge", "-", stdin=saved) == [200_000]
+
+
+@interrupts
+def test_a_second_interrupt_ends_a_write_that_blocks(cli, number):
+    os.mkfifo(cli.folder / "pipe")
+    keys = cli.write("keys", "".join(f"{i}\n" for i in range(200_000)))
+    with cli.start("--exact", "--save", "pipe", keys) as process, open(cli.folder / "pipe", "rb"):
+        while process.poll() is None:
+            process.send_signal(number)
+            time.sleep(0.1)
+    assert process.returncode == -number
+
+
+@interrupts
+def test_no_interrupt_leaves_a_temporary_file(cli, number):
+    for delay in range(10):
+        with cli.start("--watch", "1ms", "--save", "a.nuq", "-p", "20") as process:
+            process.stdin.write(KEYS)
+            process.stdout.readline()
+            time.sleep(delay / 3000)
+            process.send_signal(number)
+            process.communicate()
+        assert os.listdir(cli.folder) == ["a.nuq"]

@@ -31,25 +31,26 @@ int run_count(Arguments& arguments, Messages& messages) {
   CountOptions options = count_options(arguments);
   options.run = prepare_run(arguments, messages);
   if (!options.input.by.empty() || options.input.time) grow_heaps_at_once();
-  const auto deliver = [&](const Counts& counts, bool partial) {
+  const auto deliver = [&](const Counts& counts, Delivery delivery) {
     check_printable(counts, arguments);
-    if (arguments.save && (!partial || (arguments.watch && !counts.shape().columns.empty())))
-      counts.save(*arguments.save);
+    if (arguments.save &&
+        (!delivery.is_partial || (arguments.watch && !counts.shape().columns.empty())))
+      save_result(arguments, delivery, [&](const auto& path) { counts.save(path); });
     if (!arguments.watch) release_interrupts();
     messages.report(counts.remarks());
-    print_counts(counts, arguments, partial, messages);
+    print_counts(counts, arguments, delivery.is_partial, messages);
+    return delivery;
   };
   if (arguments.watch) {
     options.on_watch = [&](const Counts& counts) {
-      deliver(counts, true);
+      deliver(counts, {.is_partial = true});
       if (!counts.is_single() && Table::is_aligned(arguments.style)) print("\n");
     };
   }
   // Never freed: the system takes back a million groups at once faster than one by one.
   static const Counts* volatile kept = nullptr;
   kept = new Counts(count_files(arguments.files, options));
-  deliver(*kept, caught_signal() != 0);
-  return finish(arguments, messages);
+  return finish(arguments, deliver(*kept, begin_delivery()), messages);
 }
 
 int run_moments(Arguments& arguments, Messages& messages) {
@@ -68,11 +69,13 @@ int run_moments(Arguments& arguments, Messages& messages) {
   }
   options.run = prepare_run(arguments, messages);
   const Moments moments = moments_of_files(arguments.files, options);
-  if (arguments.save && moments.second && caught_signal() == 0)
-    moments.second->save(*arguments.save);
+  Delivery delivery = begin_delivery();
+  if (arguments.save && moments.second && !delivery.is_partial)
+    save_result(arguments, delivery, [&](const auto& path) { moments.second->save(path); });
+  release_interrupts();
   messages.report(moments.remarks);
-  print_moments(moments, arguments, caught_signal() != 0, messages);
-  return finish(arguments, messages);
+  print_moments(moments, arguments, delivery.is_partial, messages);
+  return finish(arguments, delivery, messages);
 }
 
 }  // namespace nuniq::cli

@@ -62,7 +62,7 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
   }
   if (arguments.files.empty() && isatty(STDIN_FILENO) != 0)
     messages.note("reading from the keyboard until Ctrl-D; `nuniq --help` has examples");
-  catch_interrupts(arguments.watch);
+  catch_interrupts();
   RunOptions run = arguments.run;
   run.on_progress = [&messages, shows = !arguments.watch](const Progress& progress) {
     if (shows) messages.show_progress(progress);
@@ -73,11 +73,24 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
 
 // An interrupt that ends the writer of a pipe first looks like the end of the input, so the signal
 // decides what is partial.
-int finish(const Arguments& arguments, Messages& messages) {
+Delivery begin_delivery() { return {.is_partial = caught_signal() != 0}; }
+
+void save_result(const Arguments& arguments, Delivery& delivery,
+                 const std::function<void(const fs::path&)>& write) {
+  // A pipe or a device may block for ever, so an interrupt must still be able to end that.
+  std::optional<InterruptsHeld> held;
+  if (std::error_code unknown; !fs::is_other(*arguments.save, unknown)) held.emplace();
+  write(*arguments.save);
+  delivery.is_saved = true;
+}
+
+int finish(const Arguments& arguments, const Delivery& delivery, Messages& messages) {
   flush_output();
   if (caught_signal() == 0) return 0;
-  messages.warn(fmt::format("interrupted: the result is partial{}",
-                            arguments.save && !arguments.watch ? ", and was not saved" : ""));
+  const std::string_view saving = delivery.is_saved ? ", and was saved" : ", and was not saved";
+  messages.warn(fmt::format("interrupted: the result is {}{}",
+                            delivery.is_partial ? "partial" : "complete",
+                            arguments.save ? saving : ""));
   return 128 + caught_signal();
 }
 

@@ -50,14 +50,16 @@ Counts merge_column(const Arguments& arguments, Messages& messages) {
 int run_merge(Arguments& arguments, Messages& messages) {
   const Counts counts =
       names_values(arguments) ? merge_column(arguments, messages) : merge_stored_files(arguments);
+  Delivery delivery = begin_delivery();
   check_printable(counts, arguments);
-  if (arguments.save && caught_signal() == 0) counts.save(*arguments.save);
+  if (arguments.save && !delivery.is_partial)
+    save_result(arguments, delivery, [&](const auto& path) { counts.save(path); });
   release_interrupts();
   messages.report(counts.remarks());
   if (counts.spec().kind == Kind::f2)
     messages.note("this is the second frequency moment, not a distinct count");
-  print_counts(counts, arguments, caught_signal() != 0, messages);
-  return finish(arguments, messages);
+  print_counts(counts, arguments, delivery.is_partial, messages);
+  return finish(arguments, delivery, messages);
 }
 
 }  // namespace nuniq::cli

@@ -50,7 +50,8 @@ std::vector<Counts> read_sides(Arguments& arguments, Messages& messages) {
   return sides;
 }
 
-void print_json(const std::vector<Pair>& pairs, const std::vector<std::string>& names) {
+void print_json(const std::vector<Pair>& pairs, const std::vector<std::string>& names,
+                bool is_partial) {
   for (const auto& [a, b, parts] : pairs) {
     print(names.size() > 2
               ? fmt::format(R"({{"inputs":[{},{}],)", json_string(names[a]), json_string(names[b]))
@@ -58,7 +59,7 @@ void print_json(const std::vector<Pair>& pairs, const std::vector<std::string>& 
     for (const auto& [name, part] : kParts)
       print(fmt::format("{}\"{}\":{{{}}}", name == "a" ? "" : ",", name,
                         json_members(parts.*part, name == "jaccard")));
-    print(caught_signal() != 0 ? ",\"partial\":true}\n" : "}\n");
+    print(is_partial ? ",\"partial\":true}\n" : "}\n");
   }
 }
 
@@ -110,6 +111,8 @@ int run_overlap(Arguments& arguments, Messages& messages) {
   if (input.all_columns || (input.columns.size() + input.fields.size() > 1 && !input.tuple))
     throw UsageError("an overlap is of one column or field, or of one --tuple");
   const std::vector<Counts> sides = read_sides(arguments, messages);
+  const Delivery delivery = begin_delivery();
+  release_interrupts();
   const std::vector<std::string> names(arguments.files.begin(), arguments.files.end());
   std::vector<Pair> pairs;
   for (size_t a = 0; a < sides.size(); ++a) {
@@ -125,13 +128,13 @@ int run_overlap(Arguments& arguments, Messages& messages) {
   }
   messages.hide_progress();
   if (arguments.style == Style::json) {
-    print_json(pairs, names);
+    print_json(pairs, names, delivery.is_partial);
   } else if (names.size() > 2 && Table::is_aligned(arguments.style)) {
     print_matrix(pairs, names, sides, messages);
   } else {
     print_rows(pairs, names, arguments.style);
   }
-  return finish(arguments, messages);
+  return finish(arguments, delivery, messages);
 }
 
 }  // namespace nuniq::cli
