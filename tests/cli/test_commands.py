@@ -217,7 +217,7 @@ def test_labels_stay_text(cli):
     assert [cell.removeprefix("'") for cell in cells] == ["=g", "", *sorted(LABELS)]
     assert not any(cell.lstrip(" ").startswith(tuple("=+-@\t\r")) for cell in cells)
     assert cli.rows("--raw", "--by", 1, stdin=b"\xff\xed\xa0\x80\n")[0]["group"] == [
-        "\xff\xed\xa0\x80"
+        "\ufffdxFF\ufffdxED\ufffdxA0\ufffdx80"
     ]
 
 
@@ -331,3 +331,16 @@ def test_many_rows_are_in_order_on_any_threads(cli, options):
     assert text == cli.text(*call, "-j", 1)
     repeats = 3 if "--time" in options else 1
     assert re.findall(r"https://[\w./]+", text) == sorted(labels * repeats)
+
+
+def test_an_option_of_one_value_that_is_given_twice(cli):
+    done = cli.run("-p", 10, "--precision=12", "--save", "a", "--save", "b", stdin=b"a\n")
+    assert done.stderr.decode().splitlines() == [
+        f"nuniq: warning: {flag} takes one value and is given more than once; "
+        f"the last, '{value}', is used"
+        for flag, value in [("-p (--precision)", 12), ("--save", "b")]
+    ]
+    same = ("-p", 10, "-p", 10, "--json", "--json")
+    repeatable = ("-f", 1, "-f", 2, "--by", 1, "--by", 2, "--null", "x", "--null", "y")
+    done = cli.run(*same, *repeatable, "--where", "1=a", "--where", "2=b", stdin=b"a b\n")
+    assert (done.returncode, done.stderr) == (0, b"")

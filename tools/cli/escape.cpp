@@ -18,6 +18,18 @@ bool is_control(uint32_t code) {
          (code >= 0x2066 && code <= 0x2069);
 }
 
+/// A terminal shows these as nothing, or as a plain space.
+bool is_invisible(uint32_t code) {
+  return code == 0xa0 || code == 0xad || (code >= 0x2000 && code <= 0x200b) || code == 0x200e ||
+         code == 0x200f || code == 0x202f || (code >= 0x205f && code <= 0x2064) || code == 0xfeff;
+}
+
+/// Whether JSON's spelling of a byte would be taken to begin at a U+FFFD that this text follows.
+bool continues_as_byte(std::string_view rest) {
+  return rest.size() >= 3 && rest[0] == 'x' &&
+         rest.substr(1, 2).find_first_not_of("0123456789ABCDEF") == std::string_view::npos;
+}
+
 bool is_plain(std::string_view text) {
   uint8_t odd = 0;  // No early end, so that the loop is vectorised.
   for (const char c : text) odd |= c < ' ' || c > '~' || c == '"' || c == '\\' ? 1 : 0;
@@ -48,7 +60,10 @@ std::string json_string(std::string_view text) {
     const Character next = take_character(text);
     if (const char letter = escape_letter(next.code)) {
       out += {'\\', letter};
-    } else if (!next.valid || is_control(next.code)) {
+    } else if (!next.valid || (next.code == 0xfffd && continues_as_byte(text))) {
+      for (const char byte : next.bytes)
+        out += fmt::format("\\ufffdx{:02X}", static_cast<uint8_t>(byte));
+    } else if (is_control(next.code)) {
       out += fmt::format("\\u{:04x}", next.code);
     } else {
       out.append(next.code == '"' || next.code == '\\' ? "\\" : "").append(next.bytes);
@@ -74,8 +89,32 @@ std::string printable(std::string_view text, bool reversible) {
   return out;
 }
 
+std::string tsv_field(std::string_view text) {
+  if (text.empty()) return R"("")";
+  std::string shown = printable(text);
+  // A reader would drop a byte order mark, and some look for a quote after spaces.
+  if (shown.starts_with(kByteOrderMark)) shown.replace(0, kByteOrderMark.size(), "\\ufeff");
+  const size_t first = shown.find_first_not_of(' ');
+  if (first == std::string::npos || shown[first] != '"') return shown;
+  std::string out;
+  for (const char c : shown) out.append(c == '"' ? "\\" : "").push_back(c);
+  return out;
+}
+
+std::string terminal_label(const std::optional<std::string>& label) {
+  constexpr std::string_view kMissingLabel = "(missing)";
+  if (!label) return std::string(kMissingLabel);
+  const std::string field = tsv_field(*label);
+  std::string out;
+  for (std::string_view rest = field; !rest.empty();) {
+    const Character next = take_character(rest);
+    out += is_invisible(next.code) ? fmt::format("\\u{:04x}", next.code) : std::string(next.bytes);
+  }
+  return out == kMissingLabel || trimmed(out).size() != out.size() ? '"' + out + '"' : out;
+}
+
 std::string csv_field(std::string_view text) {
-  const size_t first = text.find_first_not_of(" \n");
+  const size_t first = text.find_first_not_of(" \n", text.find_first_not_of('\''));
   const bool formula = first != std::string_view::npos &&
                        std::string_view("=+-@\t\r").find(text[first]) != std::string_view::npos;
   std::string out = formula ? "'" : "";

@@ -40,8 +40,8 @@ void Table::add(const Row& row, double weight) {
       if (headings_[i].numeric) {
         cells.push_back(grouped(row[i].value_or("")));
       } else {
-        cells.push_back(row[i] == "" && held_.size() > 1 ? "\"\""
-                                                         : printable(row[i].value_or("(missing)")));
+        const bool has_no_heading = held_.size() == 1 && row[i] == "";
+        cells.push_back(has_no_heading ? "" : terminal_label(row[i]));
       }
     }
     weights_.push_back(std::isfinite(weight) ? weight : 0);
@@ -53,21 +53,31 @@ void Table::add(const Row& row, double weight) {
 }
 
 void Table::append_line(const Row& row, std::string& out) const {
-  const bool escapes_controls = style_ != Style::csv || output_is_terminal_;
   for (size_t i = 0; i < row.size(); ++i) {
     if (i > 0) out += style_ == Style::csv ? ',' : '\t';
     if (!row[i]) continue;
     if (headings_[i].numeric) {
       out += *row[i];
-    } else if (style_ != Style::csv && row[i] == R"("")") {
-      out += R"(\"\")";
+    } else if (style_ != Style::csv) {
+      out += tsv_field(*row[i]);
     } else {
-      const std::string text =
-          escapes_controls ? printable(*row[i], style_ != Style::csv) : *row[i];
-      out += style_ == Style::csv || text.empty() ? csv_field(text) : text;
+      out += output_is_terminal_ ? csv_field(printable(*row[i])) : csv_field(*row[i]);
     }
   }
   out += '\n';
+}
+
+/// A width, from the given one up, at which no two labels of a column are cut to the same.
+size_t Table::width_to_tell_apart(size_t column, size_t width) const {
+  std::vector<std::string_view> labels;
+  for (const auto& cells : held_) labels.emplace_back(cells[column]);
+  std::ranges::sort(labels);
+  // Labels that are cut to the same text begin alike, so they are neighbours now.
+  for (size_t i = 1; i < labels.size(); ++i) {
+    if (labels[i - 1] == labels[i]) continue;
+    while (shortened(labels[i - 1], width) == shortened(labels[i], width)) width += 1 + width / 16;
+  }
+  return width;
 }
 
 /// Long labels give way, the widest first, so that the numbers and a bar fit on the line.
@@ -77,6 +87,7 @@ std::vector<size_t> Table::column_widths() const {
     for (size_t i = 0; i < cells.size(); ++i)
       widths[i] = std::max(widths[i], display_width(cells[i]));
   }
+  const std::vector<size_t> full_widths = widths;
   const size_t room = output_width();
   const bool has_bars = *std::max_element(weights_.begin(), weights_.end()) > 0;
   for (size_t limit = *std::max_element(widths.begin(), widths.end());
@@ -84,6 +95,10 @@ std::vector<size_t> Table::column_widths() const {
        limit = std::min(limit - 1, room)) {
     for (size_t i = 0; i < widths.size(); ++i)
       widths[i] = headings_[i].numeric ? widths[i] : std::min(widths[i], limit);
+  }
+  for (size_t i = 0; i < widths.size(); ++i) {
+    if (widths[i] < full_widths[i])
+      widths[i] = std::min(width_to_tell_apart(i, widths[i]), full_widths[i]);
   }
   return widths;
 }

@@ -30,6 +30,7 @@ class Table {
   void finish();
 
  private:
+  size_t width_to_tell_apart(size_t column, size_t width) const;
   std::vector<size_t> column_widths() const;
 
   Style style_;
