@@ -26,10 +26,41 @@ uint8_t order_of(std::string_view bound, const Condition& condition, const Leaf&
   return Comparer(condition).order_of_bound(read_values(*decoder, leaf, 1, scratch));
 }
 
+/// A number that sorts as a little-endian integer or float of up to 8 bytes does.
+uint64_t sort_key(std::string_view bytes, const Leaf& leaf) {
+  uint64_t word = 0;
+  bytes.copy(reinterpret_cast<char*>(&word), sizeof word);
+  if (leaf.form.type == Column::Type::unsigned_integer) return word;
+  const uint64_t sign = uint64_t{1} << (8 * bytes.size() - 1);
+  const bool is_negative_real = leaf.form.type == Column::Type::real && (word & sign) != 0;
+  return is_negative_real ? sign - (word ^ sign) : word ^ sign;
+}
+
+/// Bytes that sort as a big-endian signed integer does, among those of up to `size` bytes.
+std::string decimal_sort_key(std::string_view bytes, size_t size) {
+  std::string key(size + 1 - bytes.size(), static_cast<int8_t>(bytes[0]) < 0 ? '\xff' : '\0');
+  key[0] = static_cast<char>(~key[0]);
+  key += bytes;
+  return key;
+}
+
+bool is_above(std::string_view least, std::string_view greatest, const Leaf& leaf) {
+  if (leaf.physical < Physical::bytes || leaf.form.type == Column::Type::real) {
+    return least.size() == greatest.size() && !least.empty() && least.size() <= 8 &&
+           sort_key(least, leaf) > sort_key(greatest, leaf);
+  }
+  if (leaf.form.type != Column::Type::decimal || least.empty() || greatest.empty())
+    return least > greatest;
+  const size_t size = std::max(least.size(), greatest.size());
+  return decimal_sort_key(least, size) > decimal_sort_key(greatest, size);
+}
+
 }  // namespace
 
 bool may_pass(const Condition& condition, const Leaf& leaf, const ColumnChunk& chunk,
               const InputOptions& options) {
+  // Such statistics are damaged, or were taken in another order than the type's.
+  if (chunk.bounds && is_above((*chunk.bounds)[0], (*chunk.bounds)[1], leaf)) return true;
   const bool is_text = leaf.form.type == Column::Type::text;
   const bool is_flat = leaf.max_repetition == 0;
   // Writers differ on whether an empty list is a null. NaN is missing too, and is not one.
