@@ -4,6 +4,7 @@
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <lz4.h>
+#include <lz4frame.h>
 #include <snappy-c.h>
 #include <zstd.h>
 
@@ -86,9 +87,33 @@ bool from_hadoop_lz4(std::string_view packed, std::span<char> out) {
   return true;
 }
 
-/// Writers have meant two things by this codec.
+/// The frames of the `lz4` command, which old releases of parquet-rs wrote.
+bool from_lz4_frames(std::string_view packed, std::span<char> out) {
+  if (!packed.starts_with("\x04\x22\x4d\x18")) return false;
+  LZ4F_dctx* created = nullptr;
+  if (LZ4F_isError(LZ4F_createDecompressionContext(&created, LZ4F_VERSION)) != 0)
+    throw std::bad_alloc();
+  const std::unique_ptr<LZ4F_dctx, decltype(&LZ4F_freeDecompressionContext)> context{
+      created, LZ4F_freeDecompressionContext};
+  for (;;) {
+    size_t taken = packed.size();
+    size_t given = out.size();
+    const size_t status =
+        LZ4F_decompress(context.get(), out.data(), &given, packed.data(), &taken, nullptr);
+    if (LZ4F_isError(status) != 0 || taken + given == 0) return false;
+    packed.remove_prefix(taken);
+    out = out.subspan(given);
+    if (status == 0 && out.empty()) return true;
+  }
+}
+
+bool from_lz4_block_or_frames(std::string_view packed, std::span<char> out) {
+  return from_raw_lz4(packed, out) || from_lz4_frames(packed, out);
+}
+
+/// Writers have meant three things by this codec.
 bool from_lz4(std::string_view packed, std::span<char> out) {
-  return from_hadoop_lz4(packed, out) || from_raw_lz4(packed, out);
+  return from_hadoop_lz4(packed, out) || from_lz4_block_or_frames(packed, out);
 }
 
 struct Codec {
@@ -103,7 +128,7 @@ constexpr auto kCodecs = std::to_array<Codec>({{"", nullptr},
                                                {"Brotli", from_brotli},
                                                {"LZ4", from_lz4},
                                                {"zstd", from_zstd},
-                                               {"LZ4", from_raw_lz4}});
+                                               {"LZ4", from_lz4_block_or_frames}});
 
 }  // namespace
 
