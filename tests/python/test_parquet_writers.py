@@ -126,13 +126,21 @@ def test_conformance_files(data):
             wanted = nuniq.Counts(name, sketch="exact")
             wanted.update(values)
             found = nuniq.sketch_file(path, name, sketch="exact")
-            # The year 290,000 has overflowed in that file, and pyarrow wraps it around again.
+            # pyarrow misreads the year 290,000, which has overflowed in that file.
             first = 1 if path.name == "int96_from_spark.parquet" else 0
             assert summary(found)[first:] == summary(wanted)[first:], (path.name, name)
             assert found.by_group() == wanted.by_group()
     for path in (data / "parquet-testing").glob("*.encrypted"):
         with pytest.raises(nuniq.DataError, match="encrypted"):
             nuniq.sketch_file(path, all_columns=True)
+
+
+def test_the_year_290000_from_spark(data):
+    path = data / "parquet-testing/int96_from_spark.parquet"
+    micros = [1704141296123456, 1704070800000000, 253402225200000000, 1735599600000000]
+    wanted = nuniq.Counts("a", sketch="exact")
+    wanted.update(pa.array([*micros, None, 9089380393200000000], pa.timestamp("us", "UTC")))
+    assert summary(nuniq.sketch_file(path, "a", sketch="exact")) == summary(wanted)
 
 
 def test_one_row_group_whose_pages_do_not_line_up(tmp_path):

@@ -53,43 +53,95 @@ class FlatTable {
   uint64_t at_;
 };
 
+/// What Arrow says of a leaf, where Parquet's own annotation may say less.
 struct ArrowLeaf {
-  int64_t duration_ticks = 0;
-  bool is_uuid = false;
+  /// Text stands for every other type.
+  Column::Type type = Column::Type::text;
+  size_t width = 0;
+  int64_t ticks_per_second = 1;
+  bool has_zone = false;
 };
+
+// The fields of the table Field.
+constexpr size_t kFieldTypeTag = 2;
+constexpr size_t kFieldType = 3;
+constexpr size_t kFieldChildren = 5;
+constexpr size_t kFieldMetadata = 6;
+
+// The members of the union Type.
+enum class ArrowTag : uint8_t { date = 8, time = 9, timestamp = 10, duration = 18, run_ends = 22 };
+
+ArrowTag tag_of(const FlatTable& field) {
+  return static_cast<ArrowTag>(field.number<uint8_t>(kFieldTypeTag, 0));
+}
+
+/// The field of a dictionary or an extension has the type of its values.
+ArrowLeaf describe_leaf(const FlatTable& field) {
+  constexpr std::array<int64_t, 4> kTicks{1, 1000, 1'000'000, 1'000'000'000};
+  constexpr uint16_t kSecondsOrDays = 0;
+  constexpr uint16_t kMilliseconds = 1;
+  const auto unit = [&](uint16_t otherwise) {
+    return field.table(kFieldType).number<uint16_t>(0, otherwise) % kTicks.size();
+  };
+  switch (tag_of(field)) {
+    case ArrowTag::date:
+      if (unit(kMilliseconds) == kSecondsOrDays) return {Column::Type::date, 4, 0};
+      return {Column::Type::date, 8, 1000};
+    case ArrowTag::time:
+      return {Column::Type::time_of_day, unit(kMilliseconds) <= kMilliseconds ? 4U : 8U,
+              kTicks.at(unit(kMilliseconds))};
+    case ArrowTag::timestamp:
+      return {Column::Type::instant, 8, kTicks.at(unit(kSecondsOrDays)),
+              !field.table(kFieldType).text(1).empty()};
+    case ArrowTag::duration:
+      return {Column::Type::duration, 8, kTicks.at(unit(kMilliseconds))};
+    default:
+      break;
+  }
+  for (size_t i = 0; i < field.size(kFieldMetadata); ++i) {
+    const FlatTable pair = field.element(kFieldMetadata, i);
+    if (pair.text(0) == "ARROW:extension:name" && pair.text(1) == "arrow.uuid")
+      return {Column::Type::uuid, 16};
+  }
+  return {};
+}
 
 /// Tables may be shared, so `visits_left` is what bounds the work.
 void find_leaves(const FlatTable& field, size_t depth, size_t& visits_left,
                  std::vector<ArrowLeaf>& leaves) {
-  constexpr size_t kTypeTag = 2;
-  constexpr size_t kType = 3;
-  constexpr size_t kChildren = 5;
-  constexpr size_t kMetadata = 6;
-  constexpr uint8_t kDuration = 18;
-  constexpr std::array<int64_t, 4> kTicks{1, 1000, 1'000'000, 1'000'000'000};
-  require(depth < 2 * kDeepestSchema && visits_left > field.size(kMetadata), "it has a cycle");
-  visits_left -= 1 + field.size(kMetadata);
-  for (size_t i = 0; i < field.size(kChildren); ++i)
-    find_leaves(field.element(kChildren, i), depth + 1, visits_left, leaves);
-  if (field.size(kChildren) > 0) return;
-  ArrowLeaf& leaf = leaves.emplace_back();
-  if (field.number<uint8_t>(kTypeTag, 0) == kDuration)
-    leaf.duration_ticks = kTicks.at(field.table(kType).number<uint16_t>(0, 1) % kTicks.size());
-  for (size_t i = 0; i < field.size(kMetadata); ++i) {
-    const FlatTable pair = field.element(kMetadata, i);
-    leaf.is_uuid |= pair.text(0) == "ARROW:extension:name" && pair.text(1) == "arrow.uuid";
+  require(depth < 2 * kDeepestSchema && visits_left > field.size(kFieldMetadata), "it has a cycle");
+  visits_left -= 1 + field.size(kFieldMetadata);
+  // The ends of runs are not stored.
+  for (size_t i = tag_of(field) == ArrowTag::run_ends ? 1 : 0; i < field.size(kFieldChildren); ++i)
+    find_leaves(field.element(kFieldChildren, i), depth + 1, visits_left, leaves);
+  if (field.size(kFieldChildren) == 0) leaves.push_back(describe_leaf(field));
+}
+
+/// Whether Arrow's schema could add to what is known of the leaf.
+bool is_open_to_arrow(const Leaf& leaf) {
+  const Column& form = leaf.form;
+  return form.type == Column::Type::integer ||
+         (form.type == Column::Type::instant && form.is_local) ||
+         (form.type == Column::Type::text && leaf.width == 16);
+}
+
+void apply_arrow_type(const ArrowLeaf& arrow, Leaf& leaf) {
+  Column& form = leaf.form;
+  if (form.type == Column::Type::instant) {
+    // The unit is that of the annotation, since a writer may have converted the values.
+    form.is_local = !arrow.has_zone;
+  } else if (arrow.width == leaf.width) {
+    form.type = arrow.type;
+    form.ticks_per_second = arrow.ticks_per_second;
+    form.is_local = arrow.type == Column::Type::date ||
+                    (arrow.type == Column::Type::instant && !arrow.has_zone);
   }
 }
 
 }  // namespace
 
 void apply_arrow_schema(std::string_view encoded, std::vector<Leaf>& leaves) {
-  const auto is_bare = [](const Leaf& leaf) {
-    return leaf.form.type == Column::Type::integer
-               ? leaf.width == 8
-               : leaf.form.type == Column::Type::text && leaf.width == 16;
-  };
-  if (std::ranges::none_of(leaves, is_bare)) return;
+  if (encoded.empty() || std::ranges::none_of(leaves, is_open_to_arrow)) return;
   const std::string bytes = from_base64(encoded).value_or("");
   std::vector<ArrowLeaf> found;
   try {
@@ -104,12 +156,7 @@ void apply_arrow_schema(std::string_view encoded, std::vector<Leaf>& leaves) {
     return;
   }
   for (size_t i = 0; found.size() == leaves.size() && i < leaves.size(); ++i) {
-    Column& form = leaves[i].form;
-    if (!is_bare(leaves[i])) continue;
-    if (found[i].is_uuid && leaves[i].width == 16) form.type = Column::Type::uuid;
-    if (found[i].duration_ticks == 0 || leaves[i].width != 8) continue;
-    form.type = Column::Type::duration;
-    form.ticks_per_second = found[i].duration_ticks;
+    if (is_open_to_arrow(leaves[i])) apply_arrow_type(found[i], leaves[i]);
   }
 }
 

@@ -212,11 +212,20 @@ class SplitBytes final : public Decoder {
 void convert_int96(Column& column, Decoded& scratch) {
   constexpr int64_t kJulian1970 = 2'440'588;
   constexpr int64_t kBillion = 1'000'000'000;
+  // Spark counts microseconds from Julian day 0 in 64 bits. After the year 287,564 that wraps
+  // around, to a time before any that Spark can hold.
+  constexpr int64_t kEarliestSecond = INT64_MIN / 1'000'000;
+  constexpr int64_t kWrapSeconds = 18'446'744'073'709;
+  constexpr int64_t kWrapNanoseconds = 551'616'000;
   uint64_t* out = room_for(scratch.converted, 2 * column.size);
   for (size_t i = 0; i < column.size; ++i) {
-    const auto nanoseconds = simd::load<int64_t>(element_at(column, i));
-    const int64_t day = simd::load<int32_t>(element_at(column, i) + 8) - kJulian1970;
-    out[2 * i] = static_cast<uint64_t>(86400 * day + floor_divide(nanoseconds, kBillion));
+    auto nanoseconds = simd::load<int64_t>(element_at(column, i));
+    int64_t midnight = 86400 * (simd::load<int32_t>(element_at(column, i) + 8) - kJulian1970);
+    if (nanoseconds <= 0 && midnight + nanoseconds / kBillion < kEarliestSecond) {
+      midnight += kWrapSeconds;
+      nanoseconds += kWrapNanoseconds;
+    }
+    out[2 * i] = static_cast<uint64_t>(midnight + floor_divide(nanoseconds, kBillion));
     out[2 * i + 1] = static_cast<uint64_t>((nanoseconds % kBillion + kBillion) % kBillion);
   }
   set_fixed(column, out, 16, 16);
