@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,8 @@ struct Leaf {
   bool has_order = true;
   /// Whether the type says that every value is null, and so says nothing of its sort.
   bool is_always_null = false;
+  /// If the leaf holds a part of a VARIANT's encoding, the size of that VARIANT's path.
+  std::optional<size_t> variant_path_size;
   uint32_t max_definition = 0;
   uint32_t max_repetition = 0;
   /// The outermost first.

@@ -32,6 +32,28 @@ bool match_keys(std::string_view name, const Leaf& leaf, size_t at, size_t map, 
   return false;
 }
 
+std::string variant_path(const Leaf& leaf) {
+  return as_utf8(leaf.path.substr(0, *leaf.variant_path_size));
+}
+
+/// Its leaves are no values: one object has many encodings, and two objects may share a part.
+[[noreturn]] void refuse_variant(const Leaf& leaf) {
+  throw TypeError(concat("the column ", quote(variant_path(leaf)),
+                         " is a VARIANT, which cannot be read; write the wanted field as a column "
+                         "of its own, or export the rows as JSON Lines"));
+}
+
+/// Throws if the name is that of a VARIANT, or of something in one.
+void check_outside_variants(const std::string& name, std::span<const Leaf> leaves) {
+  for (const Leaf& leaf : leaves) {
+    if (!leaf.variant_path_size) continue;
+    const std::string path = variant_path(leaf);
+    if (equal_ignoring_ascii_case(name.substr(0, path.size()), path) &&
+        (name.size() == path.size() || name[path.size()] == '.' || name[path.size()] == '['))
+      refuse_variant(leaf);
+  }
+}
+
 /// A name with a dot in it comes before a path, as in JSON.
 std::optional<Path> find_path(const std::string& name, std::span<const Leaf> leaves,
                               std::span<const std::string> names) {
@@ -44,38 +66,60 @@ std::optional<Path> find_path(const std::string& name, std::span<const Leaf> lea
   for (Path path; path.leaf < leaves.size(); ++path.leaf) {
     if (match_keys(name, leaves[path.leaf], 0, 0, path)) return path;
   }
-  for (const std::string& longer : names) {
-    if (longer.starts_with(name + ".") || longer.starts_with(name + "[]"))
+  check_outside_variants(name, leaves);
+  const Leaf* variant = nullptr;
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (!names[i].starts_with(name + ".") && !names[i].starts_with(name + "[]")) continue;
+    if (!leaves[i].variant_path_size)
       throw TypeError(concat(quote(name), " is a list, map or struct, which has no key; name what ",
-                             "is in it, as in ", quote(longer)));
+                             "is in it, as in ", quote(names[i])));
+    variant = &leaves[i];
   }
+  if (variant != nullptr) refuse_variant(*variant);
   return std::nullopt;
 }
 
-std::vector<std::string> names_to_count(const Request& request, const Schema& schema) {
+std::vector<std::string> names_to_count(const Request& request,
+                                        const std::vector<std::string>& known_names) {
   const InputOptions& options = request.rules.options;
   if (!options.fields.empty())
     throw UsageError(
         "a Parquet file has no numbered fields (`fields`); name a column with `columns`");
-  if (options.all_columns) return request.all_names(unique_names(schema.known_names));
+  if (options.all_columns) return request.all_names(unique_names(known_names));
   if (!options.columns.empty()) return options.columns;
-  if (schema.known_names.size() == 1) return schema.known_names;
+  if (known_names.size() == 1) return known_names;
   constexpr size_t kListed = 100;
   std::vector<std::string> names;
-  for (size_t i = 0; i < std::min(schema.known_names.size(), kListed); ++i)
-    names.push_back(quote(schema.known_names[i]));
+  for (size_t i = 0; i < std::min(known_names.size(), kListed); ++i)
+    names.push_back(quote(known_names[i]));
   throw UsageError(concat("say which column to count, with `columns`; there are ",
                           names.empty() ? "none" : join(names),
-                          names.size() < schema.known_names.size() ? " and more" : ""));
+                          names.size() < known_names.size() ? " and more" : ""));
 }
 
 }  // namespace
 
 std::vector<std::optional<Path>> select_columns(std::span<const Leaf> leaves,
                                                 const Request& request, Schema& schema) {
-  for (const Leaf& leaf : leaves) schema.known_names.push_back(as_utf8(leaf.path));
-  schema.labels = names_to_count(request, schema);
   const bool counts_all = request.rules.options.all_columns;
+  std::vector<std::string> leaf_names;
+  std::vector<size_t> known_leaves;  // For each of the known names.
+  for (const Leaf& leaf : leaves) {
+    leaf_names.push_back(as_utf8(leaf.path));
+    const std::string name = leaf.variant_path_size ? variant_path(leaf) : leaf_names.back();
+    if (leaf.variant_path_size && counts_all) {
+      const std::string warning = concat("the column ", quote(name),
+                                         " is a VARIANT, which cannot be read, and is left out");
+      if (schema.warnings.empty() || schema.warnings.back() != warning)
+        schema.warnings.push_back(warning);
+    } else if (!leaf.variant_path_size || known_leaves.empty() ||
+               schema.known_names.back() != name) {
+      schema.known_names.push_back(name);
+      known_leaves.push_back(leaf_names.size() - 1);
+    }
+  }
+  if (known_leaves.empty() && !leaves.empty()) refuse_variant(leaves[0]);
+  schema.labels = names_to_count(request, schema.known_names);
   const std::vector<std::optional<size_t>> listed =
       counts_all ? schema.find_listed(unique_names(schema.known_names))
                  : std::vector<std::optional<size_t>>();
@@ -83,13 +127,15 @@ std::vector<std::optional<Path>> select_columns(std::span<const Leaf> leaves,
   for (const std::string& name : request.rules.with_other_names(schema.labels)) {
     const size_t i = paths.size();
     std::optional<Path>& path = paths.emplace_back();
-    if (i >= listed.size()) path = find_path(name, leaves, schema.known_names);
-    if (i < listed.size() && listed[i]) path = Path{.leaf = *listed[i], .lookups = {}};
+    if (i >= listed.size()) path = find_path(name, leaves, leaf_names);
+    if (i < listed.size() && listed[i])
+      path = Path{.leaf = known_leaves[*listed[i]], .lookups = {}};
     if (!path) {
       schema.columns.push_back(request.from_path(name).value_or(Selected::absent(name)));
       continue;
     }
     const Leaf& leaf = leaves[path->leaf];
+    if (leaf.variant_path_size) refuse_variant(leaf);
     path->is_list = leaf.max_repetition > path->lookups.size();
     Selected& selected =
         schema.columns.emplace_back(Selected{.name = name, .type = leaf.form.type});
@@ -98,7 +144,7 @@ std::vector<std::optional<Path>> select_columns(std::span<const Leaf> leaves,
     if (!path->lookups.empty()) {
       selected.presence = Selected::Presence::unknown;
     } else if (i >= listed.size()) {
-      selected.name = schema.known_names[path->leaf];
+      selected.name = leaf_names[path->leaf];
       if (i < schema.labels.size()) schema.labels[i] = selected.name;
     }
   }

@@ -15,7 +15,7 @@ namespace {
 // The members of the union LogicalType. An old annotation is turned into one of these.
 // clang-format off
 enum class Logical { none, string, map, list, enumeration, decimal, date, time, timestamp, interval,
-                     integer, null, json, bson, uuid, half };
+                     integer, null, json, bson, uuid, half, variant };
 // clang-format on
 
 struct Annotation {
@@ -173,6 +173,8 @@ class SchemaWalk {
       leaves_.push_back(std::move(place));
       return;
     }
+    if (element.logical == Logical::variant && !place.variant_path_size)
+      place.variant_path_size = place.path.size();
     const bool wraps = element.children == 1 && peek().repetition == Element::kRepeated;
     if (wraps && element.logical == Logical::list) return list(element, std::move(place));
     if (wraps && element.logical == Logical::map && (peek().children == 1 || peek().children == 2))
@@ -219,6 +221,21 @@ std::vector<Leaf> read_leaves(Thrift& in) {
                                " columns, the most that can be read"));
   });
   return SchemaWalk(std::move(elements)).leaves();
+}
+
+void apply_spark_schema(std::string_view json, std::vector<Leaf>& leaves) {
+  constexpr std::string_view kValue = ".value";
+  // The key is "type", "elementType" or "valueType".
+  if (json.find(R"(ype":"variant")") == std::string_view::npos) return;
+  for (size_t i = 0; i + 1 < leaves.size(); ++i) {
+    Leaf& value = leaves[i];
+    Leaf& metadata = leaves[i + 1];
+    if (!value.path.ends_with(kValue) || value.variant_path_size) continue;
+    const size_t size = value.path.size() - kValue.size();
+    if (value.physical == Physical::bytes && metadata.physical == Physical::bytes &&
+        metadata.path == value.path.substr(0, size) + ".metadata")
+      value.variant_path_size = metadata.variant_path_size = size;
+  }
 }
 
 }  // namespace nuniq::parquet
