@@ -2,6 +2,7 @@
 #include "core/read/parquet/footer.hpp"
 
 #include "core/base/text.hpp"
+#include "core/read/parquet/coverage.hpp"
 #include "core/read/parquet/errors.hpp"
 #include "core/read/parquet/schema.hpp"
 
@@ -16,6 +17,52 @@ namespace {
 bool has_wrong_order(std::string_view writer, const Leaf& leaf) {
   return leaf.form.type == Column::Type::decimal && leaf.physical >= Physical::bytes &&
          writer.starts_with("parquet-cpp version 1.");
+}
+
+/// Takes a chunk's metadata, notes the bytes that it points at, and returns its number of entries.
+std::optional<uint64_t> cover_chunk(Thrift& in, Coverage& coverage) {
+  // The fields of ColumnChunk, and then those of its ColumnMetaData.
+  constexpr int kMetadata = 3;
+  constexpr int kOffsetIndex = 4;
+  constexpr int kColumnIndex = 6;
+  constexpr int kEntries = 5;
+  constexpr int kSize = 7;
+  constexpr int kDataPage = 9;
+  constexpr int kDictionaryPage = 11;
+  constexpr int kBloomFilter = 14;
+  // Some writers had given the numbers of the newer fields to fields of their own.
+  const auto number = [&] {
+    return static_cast<uint64_t>(in.is_integer() ? std::max<int64_t>(in.integer(), 0) : 0);
+  };
+  // The length of an index or filter is the field after its offset.
+  uint64_t offset = 0;
+  const auto cover_part = [&](int id, int offset_id) {
+    if (id == offset_id) coverage.end = std::max(coverage.end, offset = number());
+    if (id == offset_id + 1) coverage.end = std::max(coverage.end, offset + number());
+  };
+  std::optional<uint64_t> entries;
+  ColumnChunk chunk;
+  uint64_t size = 0;
+  uint64_t dictionary = 0;
+  in.fields([&](int part) {
+    cover_part(part, kOffsetIndex);
+    cover_part(part, kColumnIndex);
+    if (part != kMetadata) return;
+    in.fields([&](int id) {
+      if (id == kEntries) entries = chunk.entries = in.natural();
+      if (id == kSize) size = number();
+      if (id == kDataPage) chunk.begin = number();
+      if (id == kDictionaryPage) dictionary = number();
+      cover_part(id, kBloomFilter);
+    });
+  });
+  if (chunk.entries == 0) return entries;
+  if (dictionary > 0) chunk.begin = std::min(chunk.begin, dictionary);
+  chunk.stated_end = chunk.begin + size;
+  coverage.first_page = std::min(coverage.first_page, chunk.begin);
+  coverage.end = std::max(coverage.end, chunk.stated_end);
+  if (chunk.begin >= coverage.last_chunk.begin) coverage.last_chunk = chunk;
+  return entries;
 }
 
 }  // namespace
@@ -39,36 +86,55 @@ Footer::Footer(const FileSource& file) {
                              ", the most that can be read"));
   data_end_ = file.size() - 8 - size;
   bytes_ = bytes_at(data_end_, size);
-  reading("the Parquet footer", [&] { parse(); });
+  Coverage coverage;
+  reading("the Parquet footer", [&] { parse(coverage); });
+  check_coverage(file, coverage, data_end_);
 }
 
-void Footer::parse() {
+void Footer::add_row_group(Thrift& in, Coverage& coverage) {
+  row_groups_.push_back(static_cast<uint32_t>(bytes_.size() - in.rest().size()));
+  std::optional<uint64_t> rows;
+  // A column has an entry for each row, and may have more if it is in a list.
+  uint64_t fewest_entries = UINT64_MAX;
+  uint64_t most_entries = 0;
+  uint64_t most_flat_entries = 0;
+  size_t leaf = 0;
+  in.fields([&](int id) {
+    if (id == 3) rows = in.natural();
+    if (id != 1) return;
+    in.elements([&] {
+      const bool is_flat = leaf < leaves_.size() && leaves_[leaf++].max_repetition == 0;
+      const std::optional<uint64_t> entries = cover_chunk(in, coverage);
+      if (!entries) return;
+      fewest_entries = std::min(fewest_entries, *entries);
+      most_entries = std::max(most_entries, *entries);
+      if (is_flat) most_flat_entries = std::max(most_flat_entries, *entries);
+    });
+  });
+  require(rows.has_value(), "a row group has no number of rows");
+  require(fewest_entries >= *rows && (rows == 0U ? most_entries : most_flat_entries) <= *rows,
+          "it gives a column another number of rows than its row group");
+  require((rows_ += *rows) <= INT64_MAX, "it has too many rows");
+}
+
+void Footer::parse(Coverage& coverage) {
   Thrift in(bytes_);
   std::string_view arrow_schema;
+  std::string_view spark_schema;
   std::optional<uint64_t> rows;
   bool has_schema = false;
-  const auto add_row_group = [&] {
-    const size_t begin = bytes_.size() - in.rest().size();
-    bool has_rows = false;
-    in.fields([&](int id) {
-      if (id != 3) return;
-      has_rows = true;
-      require((rows_ += in.natural()) <= INT64_MAX, "it has too many rows");
-    });
-    require(has_rows, "a row group has no number of rows");
-    row_groups_.push_back(static_cast<uint32_t>(begin));
-  };
   const auto note_key_and_value = [&] {
     std::string_view key;
     in.fields([&](int id) {
       if (id == 1) key = in.binary();
       if (id == 2 && key == "ARROW:schema") arrow_schema = in.binary();
+      if (id == 2 && key == "org.apache.spark.sql.parquet.row.metadata") spark_schema = in.binary();
     });
   };
   in.fields([&](int id) {
     if (id == 2) leaves_ = read_leaves(in), has_schema = true;
     if (id == 3) rows = in.natural();
-    if (id == 4) in.elements(add_row_group);
+    if (id == 4) in.elements([&] { add_row_group(in, coverage); });
     if (id == 5) in.elements(note_key_and_value);
     if (id == 6) writer_ = in.binary();
     if (id == 7) in.elements([&] { orders_.push_back(std::clamp(in.member(), 0, 255)); });
@@ -79,11 +145,12 @@ void Footer::parse() {
   require(rows == 0U || rows == rows_, "its row groups do not add up to its rows");
   require(!leaves_.empty() || rows_ == 0, "it has rows but no column");
   if (orders_.size() != leaves_.size()) orders_.assign(leaves_.size(), 0);
-  apply_arrow_schema(arrow_schema, leaves_);
   // INT96 cannot state a zone. Spark and Hive store UTC in it, and Impala and pandas local time.
   for (Leaf& leaf : leaves_) {
     if (leaf.physical == Physical::int96) leaf.form.is_local = !writer_.starts_with("parquet-mr");
   }
+  apply_arrow_schema(arrow_schema, leaves_);
+  apply_spark_schema(spark_schema, leaves_);
 }
 
 RowGroup Footer::row_group(size_t number, std::span<const size_t> wanted) const {
@@ -141,7 +208,8 @@ ColumnChunk Footer::read_chunk(Thrift& in, size_t leaf) const {
           "the footer places it outside the file");
   // Old releases of parquet-mr left the header of the dictionary page out of the size.
   constexpr uint64_t kUncountedHeader = 100;
-  chunk.end = std::min(chunk.begin + size + kUncountedHeader, data_end_);
+  chunk.stated_end = chunk.begin + size;
+  chunk.end = std::min(chunk.stated_end + kUncountedHeader, data_end_);
   return chunk;
 }
 

@@ -17,12 +17,16 @@ struct ColumnChunk {
   /// Values, nulls and empty lists.
   uint64_t entries = 0;
   uint64_t begin = 0;
+  /// The pages may go on a little past the end that the footer states, as far as `end`.
+  uint64_t stated_end = 0;
   uint64_t end = 0;
   std::optional<uint64_t> nulls;
   /// A least and a greatest value, only if the specification lets them be trusted. They need not
   /// be values of the chunk.
   std::optional<std::array<std::string_view, 2>> bounds;
 };
+
+struct Coverage;
 
 struct RowGroup {
   uint64_t rows = 0;
@@ -47,7 +51,8 @@ class Footer {
   RowGroup row_group(size_t number, std::span<const size_t> wanted) const;
 
  private:
-  void parse();
+  void parse(Coverage& coverage);
+  void add_row_group(Thrift& in, Coverage& coverage);
   ColumnChunk read_chunk(Thrift& in, size_t leaf) const;
   void read_statistics(Thrift& in, size_t leaf, ColumnChunk& chunk) const;
 

@@ -128,11 +128,28 @@ std::shared_ptr<Page> PageFinder::next() {
       dictionary_ = std::move(page);
     } else if (header.type != PageType::index && header.type <= PageType::data_v2 &&
                header.entries > 0) {
-      require(header.entries <= chunk_.entries, "its pages have more values than the footer says");
+      require(header.entries < chunk_.entries ||
+                  (header.entries == chunk_.entries &&
+                   !has_values_at(*file_, chunk_.begin, chunk_.stated_end)),
+              "its pages have more values than the footer says");
       chunk_.entries -= header.entries;
       if (uses_dictionary(header.encoding)) page->dictionary = dictionary_;
       return page;
     }
+  }
+}
+
+bool has_values_at(const FileSource& file, uint64_t begin, uint64_t end) {
+  if (begin >= end) return false;
+  ColumnChunk chunk;
+  chunk.entries = UINT64_MAX;
+  chunk.begin = begin;
+  chunk.end = end;
+  const Leaf unused;
+  try {
+    return PageFinder(file, unused, chunk, SIZE_MAX).next() != nullptr;
+  } catch (const DataError&) {
+    return false;
   }
 }
 

@@ -70,6 +70,8 @@ class PageFinder {
       : file_(&file), leaf_(&leaf), chunk_(chunk), limit_(limit) {}
 
   bool done() const { return chunk_.entries == 0; }
+  /// Where the pages that have been found end.
+  uint64_t offset() const { return chunk_.begin; }
 
   /// The next page that has any entry.
   std::shared_ptr<Page> next();
@@ -84,5 +86,8 @@ class PageFinder {
   std::shared_ptr<Page> dictionary_;
   size_t header_room_ = 256;
 };
+
+/// Whether the bytes from `begin` to `end` start with pages, of which one has an entry.
+bool has_values_at(const FileSource& file, uint64_t begin, uint64_t end);
 
 }  // namespace nuniq::parquet

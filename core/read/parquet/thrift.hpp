@@ -17,6 +17,8 @@ class Thrift {
   bool boolean() { return take(type_ == kTrue ? kTrue : kFalse) == kTrue; }
   std::string_view binary() { return take(kBinary), in_.take(in_.varint()); }
 
+  bool is_integer() const { return type_ >= kByte && type_ <= kI64; }
+
   int64_t integer() {
     if (type_ == kByte) return take(kByte), in_.little_endian<int8_t>();
     return take(type_ == kI16 || type_ == kI32 ? type_ : kI64), in_.zigzag();
