@@ -88,3 +88,12 @@ def test_what_is_not_read(cli, write):
     assert b"f/_k=1" in done.stderr
     cli.refuses(2, "among the inputs", "--save", "f/a", "f")
     assert cli.counts("--save", "f/_a.nuq", "f") == [1]
+
+
+@pytest.mark.parametrize("ending", ["", ".parquet"])
+def test_a_partition_of_a_hudi_table(cli, write, ending):
+    write(f"copy/2026/.hoodie_partition_metadata{ending}")
+    path = write("copy/2026/a.parquet", USERS)
+    for folder in ("copy", "copy/2026"):
+        cli.refuses(1, "partition of a Hudi table", "-c", "user", folder)
+    assert b"Hudi table" in cli.run("-c", "user", path).stderr

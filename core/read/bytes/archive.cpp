@@ -7,6 +7,7 @@
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
 #include "core/read/bytes/libarchive.hpp"
+#include "core/read/bytes/zip_directory.hpp"
 
 namespace nuniq {
 
@@ -18,11 +19,13 @@ locale_t utf8_locale() {
   return kLocale;
 }
 
+constexpr size_t kTarBlock = 512;
+
 }  // namespace
 
 class Archive::MemberBytes final : public Source {
  public:
-  explicit MemberBytes(Archive& from) : from_(from) {}
+  explicit MemberBytes(Archive& from) : from_(from), ended_(from.skips_member_) {}
 
   size_t read(std::span<char> out, Deadline /*deadline*/) override {
     const la_ssize_t count =
@@ -36,24 +39,26 @@ class Archive::MemberBytes final : public Source {
 
  private:
   Archive& from_;
-  bool ended_ = false;
+  bool ended_;
 };
 
 Archive::Archive(Lookahead& stream, const FileSource* file)
     : stream_(stream),
       file_(file),
+      is_zip_(stream.ahead().starts_with("PK\x03\x04")),
       block_(size_t{128} << 10),
       reader_(libarchive().read_new(), libarchive().read_free) {
   archive* reader = reader_.get();
   if (reader == nullptr) throw std::bad_alloc();
   // The directory at the end of a zip file is what says which members it has.
-  if (!stream.ahead().starts_with("PK\x03\x04")) {
+  if (!is_zip_) {
     file_ = nullptr;
     libarchive().read_support_format_tar(reader);
     libarchive().read_set_format_option(reader, "tar", "read_concatenated_archives", "1");
   } else if (file_ == nullptr) {
     libarchive().read_support_format_zip_streamable(reader);
   } else {
+    check_zip_file();
     libarchive().read_support_format_zip_seekable(reader);
     libarchive().read_set_seek_callback(
         reader, [](archive* /*unused*/, void* data, la_int64_t offset, int whence) {
@@ -92,7 +97,63 @@ std::string_view Archive::read_block() {
     throw IoError("a signal came while waiting for more of the archive", EINTR);
   }
   offset_ += size;
-  return {block_.data(), size};
+  const std::string_view block(block_.data(), size);
+  if (file_ == nullptr) {
+    const size_t kept = is_zip_ ? ZipDirectory::kTailBytes : kTarBlock;
+    if (size >= kept) {
+      tail_ = block.substr(size - kept);
+    } else {
+      if (tail_.size() > 2 * kept) tail_.erase(0, tail_.size() - kept);
+      tail_ += block;
+    }
+  }
+  return block;
+}
+
+void Archive::note_trailing_bytes(uint64_t count) {
+  if (count > 0)
+    warnings_.push_back(
+        concat("the last ", count, " bytes follow the end of the archive, and are not counted"));
+}
+
+void Archive::check_zip_file() {
+  std::string tail(std::min<uint64_t>(file_->size(), ZipDirectory::kTailBytes), '\0');
+  file_->fetch_at(file_->size() - tail.size(), tail);
+  const ZipDirectory directory = ZipDirectory::find(tail, file_->size());
+  note_trailing_bytes(directory.trailing_bytes);
+  if (!directory.lists_first_member(*file_))
+    warnings_.emplace_back(
+        "it begins with members that its directory does not list, as if it were more than one "
+        "archive, and those are not counted");
+}
+
+// libarchive takes the end of the stream for that of a tar, and never reads a zip's directory from
+// a stream. The checksum of a compressed stream is at its end too.
+void Archive::check_end_of_stream() {
+  const auto members_end = static_cast<uint64_t>(libarchive().read_header_position(reader_.get()));
+  while (!read_block().empty()) {
+  }
+  if (!is_zip_) {
+    if (offset_ < members_end + kTarBlock || !tail_.ends_with(std::string(kTarBlock, '\0')))
+      throw DataError("the archive is cut short: it lacks the zeros that end a tar");
+    return;
+  }
+  const ZipDirectory directory = ZipDirectory::find(tail_, offset_);
+  note_trailing_bytes(directory.trailing_bytes);
+  if (directory.lists_link(tail_, offset_))
+    warnings_.emplace_back(
+        "each link in it is counted as a file that holds its target's name, since a zip tells its "
+        "links only at its end; give the zip as a file of its own");
+  if (static_cast<uint16_t>(directory.entries - entries_) != 0 && directory.entries != UINT16_MAX)
+    throw DataError(concat("the directory lists ", directory.entries, " members where there are ",
+                           entries_, ", as if this were more than one archive; unpack it first"));
+}
+
+// libarchive ends the name of the format with the method of the present member.
+bool Archive::member_uses(std::string_view method) const {
+  const char* format = libarchive().format_name(reader_.get());
+  return is_zip_ && format != nullptr &&
+         std::string_view(format).ends_with(concat("(", method, ")"));
 }
 
 // A wrong checksum is only a warning to libarchive.
@@ -104,6 +165,14 @@ void Archive::check(int64_t status) {
   if (libarchive().format(reader_.get()) != 0 &&
       libarchive().read_has_encrypted_entries(reader_.get()) > 0)
     throw DataError("the archive is encrypted; unpack it first");
+  if (member_uses("deflation-64-bit"))
+    throw DataError("this is compressed with Deflate64; unpack it first, with `7z x`");
+  if (reason != nullptr && std::string_view(reason).starts_with("Unsupported ZIP compression"))
+    throw DataError(concat("this cannot be read: ", quote(reason), "; unpack it first"));
+  if (member_uses("lzma"))
+    throw DataError(
+        "this is compressed with LZMA, in a form that cannot be read or with damage; unpack it "
+        "first, with `7z x`");
   throw DataError(
       concat("the archive is damaged or cut short", reason == nullptr ? "" : ": " + quote(reason)));
 }
@@ -119,15 +188,17 @@ std::optional<Archive::Member> Archive::next() {
     // A name that is not UTF-8 is a warning too.
     check(status == ARCHIVE_WARN ? 0 : status);
     if (status == ARCHIVE_EOF) break;
+    ++entries_;
+    // libarchive fails on an empty stream of LZMA.
+    skips_member_ = member_uses("lzma") && libarchive().entry_size_is_set(entry) != 0 &&
+                    libarchive().entry_size(entry) == 0;
     const auto type = libarchive().entry_filetype(entry);
     const bool is_link = type == AE_IFLNK || libarchive().entry_hardlink(entry) != nullptr;
     if (type != AE_IFREG && !is_link) continue;
     if (name == nullptr) throw DataError("the name of a member cannot be read");
     return Member{name, is_link};
   }
-  // The checksum of a compressed stream is at its end.
-  while (file_ == nullptr && !read_block().empty()) {
-  }
+  if (file_ == nullptr) check_end_of_stream();
   return std::nullopt;
 }
 

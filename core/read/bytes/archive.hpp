@@ -32,14 +32,26 @@ class Archive {
   /// The file's bytes that have been read, if they are not taken from the stream.
   uint64_t bytes_fetched() const { return fetched_; }
 
+  /// What may make the count wrong. It is complete once `next` has found no more.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
  private:
   class MemberBytes;
 
   std::string_view read_block();
   void check(int64_t status);
+  bool member_uses(std::string_view method) const;
+  void check_zip_file();
+  void check_end_of_stream();
+  void note_trailing_bytes(uint64_t count);
 
   Lookahead& stream_;
   const FileSource* file_;
+  bool is_zip_;
+  bool skips_member_ = false;
+  uint64_t entries_ = 0;
+  std::string tail_;  // The last bytes that came from the stream.
+  std::vector<std::string> warnings_;
   uint64_t offset_ = 0;
   uint64_t fetched_ = 0;
   std::vector<char> block_;

@@ -1,5 +1,6 @@
 // The compressors whose libraries have the same shape: each call moves what it can from one buffer
 // to another.
+#include <brotli/decode.h>
 #include <bzlib.h>
 #include <lz4frame.h>
 #include <lzma.h>
@@ -8,6 +9,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <vector>
 
 #include <nuniq/error.hpp>
 
@@ -26,7 +28,7 @@ class Decompressor : public Source {
     out = out.first(std::min<size_t>(out.size(), INT_MAX));
     while (!ended()) {
       // Tapes, and xz itself, pad with zeros.
-      if (!in_frame_)
+      if (!in_frame_ && may_be_padded())
         packed_->skip(std::min(packed_->ahead().find_first_not_of('\0'), packed_->ahead().size()));
       if ((in_frame_ && !starved_) || !packed_->ahead().empty()) {
         const Step moved = step(packed_->ahead(), out, !in_frame_);
@@ -64,6 +66,8 @@ class Decompressor : public Source {
 
  private:
   virtual Step step(std::string_view in, std::span<char> out, bool begins_frame) = 0;
+  /// False if a frame can begin with a zero.
+  virtual bool may_be_padded() const { return true; }
 
   std::string_view name_;
   std::unique_ptr<Lookahead> packed_;
@@ -168,13 +172,107 @@ class Unxz final : public Decompressor {
   lzma_stream stream_{};
 };
 
+class BrotliStream {
+ public:
+  BrotliStream() {
+    if (!state_) throw std::bad_alloc();
+  }
+
+  /// Moves both buffers past the bytes that it has used.
+  BrotliDecoderResult decompress(std::string_view& in, std::span<char>& out) {
+    const auto* from = reinterpret_cast<const uint8_t*>(in.data());
+    auto* to = reinterpret_cast<uint8_t*>(out.data());
+    size_t in_left = in.size();
+    size_t out_left = out.size();
+    const BrotliDecoderResult result =
+        BrotliDecoderDecompressStream(state_.get(), &in_left, &from, &out_left, &to, nullptr);
+    in.remove_prefix(in.size() - in_left);
+    out = out.last(out_left);
+    return result;
+  }
+
+ private:
+  std::unique_ptr<BrotliDecoderState, decltype(&BrotliDecoderDestroyInstance)> state_{
+      BrotliDecoderCreateInstance(nullptr, nullptr, nullptr), BrotliDecoderDestroyInstance};
+};
+
+class Unbrotli final : public Decompressor {
+ public:
+  explicit Unbrotli(std::unique_ptr<Lookahead> packed)
+      : Decompressor("Brotli", std::move(packed)) {}
+
+ private:
+  Step step(std::string_view in, std::span<char> out, bool begins_frame) override {
+    if (begins_frame) stream_ = BrotliStream();
+    const Step offered{in.size(), out.size(), false};
+    const BrotliDecoderResult result = stream_.decompress(in, out);
+    if (result == BROTLI_DECODER_RESULT_ERROR) refuse_corrupt();
+    return {offered.taken - in.size(), offered.given - out.size(),
+            result == BROTLI_DECODER_RESULT_SUCCESS};
+  }
+
+  bool may_be_padded() const override { return false; }
+
+  BrotliStream stream_;
+};
+
+/// The bytes after the skippable frames that a stream begins with.
+class AfterSkippableFrames final : public Source {
+ public:
+  explicit AfterSkippableFrames(std::unique_ptr<Lookahead> packed) : packed_(std::move(packed)) {}
+
+  size_t read(std::span<char> out, Deadline deadline) override {
+    constexpr size_t kHeader = 8;
+    while (is_skipping_) {
+      if (!packed_->fill(kHeader, deadline)) return 0;
+      if (frame_left_ == 0) frame_left_ = skippable_frame_size(packed_->ahead());
+      is_skipping_ = frame_left_ > 0;
+      if (is_skipping_ && packed_->ended()) throw DataError("the zstd or lz4 stream is cut short");
+      const size_t count = std::min<uint64_t>(frame_left_, packed_->ahead().size());
+      packed_->skip(count);
+      frame_left_ -= count;
+    }
+    return packed_->read(out, deadline);
+  }
+
+  bool ended() const override { return !is_skipping_ && packed_->ended(); }
+
+ private:
+  std::unique_ptr<Lookahead> packed_;
+  uint64_t frame_left_ = 0;
+  bool is_skipping_ = true;
+};
+
 }  // namespace
+
+BrotliTrial try_brotli(std::string_view head) {
+  std::vector<char> text(size_t{64} << 10);
+  BrotliStream stream;
+  BrotliTrial trial;
+  while (trial.text_size < BrotliTrial::kMostText) {
+    std::span<char> out = text;
+    const BrotliDecoderResult result = stream.decompress(head, out);
+    if (result == BROTLI_DECODER_RESULT_ERROR) return {};
+    trial.text_size += text.size() - out.size();
+    trial.has_ended = result == BROTLI_DECODER_RESULT_SUCCESS;
+    if (head.empty() && (trial.has_ended || !out.empty())) break;
+    if (!trial.has_ended) continue;
+    // An empty stream is one byte, so a run of those proves nothing.
+    if (trial.text_size == 0) return {};
+    stream = BrotliStream();
+  }
+  return trial;
+}
 
 std::unique_ptr<Source> decompressed(Compression compression, std::unique_ptr<Lookahead> packed) {
   if (compression == Compression::zstd) return std::make_unique<Unzstd>(std::move(packed));
   if (compression == Compression::lz4) return std::make_unique<Unlz4>(std::move(packed));
   if (compression == Compression::bzip2) return std::make_unique<Unbzip2>(std::move(packed));
   if (compression == Compression::xz) return std::make_unique<Unxz>(std::move(packed));
+  if (compression == Compression::brotli) return std::make_unique<Unbrotli>(std::move(packed));
+  if (compression == Compression::hadoop) return from_hadoop_blocks(std::move(packed));
+  if (compression == Compression::skippable)
+    return std::make_unique<AfterSkippableFrames>(std::move(packed));
   return gunzip(std::move(packed));
 }
 

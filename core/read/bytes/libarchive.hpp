@@ -30,11 +30,15 @@ struct Libarchive {
   NUNIQ_FIND(entry_filetype);
   NUNIQ_FIND(entry_hardlink);
   NUNIQ_FIND(entry_pathname);
+  NUNIQ_FIND(entry_size);
+  NUNIQ_FIND(entry_size_is_set);
   NUNIQ_FIND(error_string);
   NUNIQ_FIND(format);
+  NUNIQ_FIND(format_name);
   NUNIQ_FIND(read_data);
   NUNIQ_FIND(read_free);
   NUNIQ_FIND(read_has_encrypted_entries);
+  NUNIQ_FIND(read_header_position);
   NUNIQ_FIND(read_new);
   NUNIQ_FIND(read_next_header);
   NUNIQ_FIND(read_open1);

@@ -9,6 +9,8 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
+#include "core/read/bytes/source.hpp"
+#include "simd/batch.hpp"
 
 namespace nuniq {
 
@@ -39,6 +41,24 @@ ControlBytes control_bytes(std::string_view text) {
   return {count, std::popcount(seen)};
 }
 
+/// The name alone proves nothing, since a list of Brazilian hosts may end with `.br` too.
+bool is_brotli(std::string_view head, bool is_whole_file, bool is_named) {
+  const auto is_text = [](std::string_view bytes) {
+    return control_bytes(bytes).count == 0 && is_utf8(bytes);
+  };
+  // Brotli soon has bytes that no text has, so most text costs no trial.
+  if (!is_named && is_text(head.substr(0, 256))) return false;
+  const BrotliTrial trial = try_brotli(head);
+  if (trial.has_ended && is_whole_file && (is_named || trial.text_size > 0)) return true;
+  if (is_text(head)) return false;
+  if (is_named)
+    return trial.text_size > 0 || (encoding_of(head).encoding.empty() && is_plainly_binary(head));
+  // Many bytes are a valid header for a run that is stored or skipped, but those do not grow.
+  constexpr size_t kConvincing = 1024;
+  return trial.text_size >= BrotliTrial::kMostText ||
+         (head.size() >= kConvincing && trial.text_size > head.size() && is_plainly_binary(head));
+}
+
 }  // namespace
 
 // Text may have a few kinds of control character as its separators, but no NUL in most lines.
@@ -52,15 +72,28 @@ bool is_plainly_binary(std::string_view head) {
 Compression compression_of(std::string_view head) {
   if (head.starts_with("\x1f\x8b\x08")) return Compression::gzip;
   if (head.starts_with("\xfd\x37zXZ\0"sv)) return Compression::xz;
-  if (head.starts_with("\x04\x22\x4d\x18")) return Compression::lz4;
   // The first block, or the end of an empty stream.
   if (head.starts_with("BZh") && head.size() >= 10 &&
       (head.substr(4, 6) == "1AY&SY" || head.substr(4, 6) == "\x17rE8P\x90"))
     return Compression::bzip2;
-  const bool skippable_frame = head.size() >= 4 && (static_cast<uint8_t>(head[0]) & 0xf0) == 0x50 &&
-                               head.substr(1, 3) == "\x2a\x4d\x18";
-  return head.starts_with("\x28\xb5\x2f\xfd") || skippable_frame ? Compression::zstd
-                                                                 : Compression::none;
+  std::string_view rest = head;
+  while (const uint64_t size = skippable_frame_size(rest))
+    rest.remove_prefix(std::min<uint64_t>(size, rest.size()));
+  if (rest.starts_with("\x04\x22\x4d\x18")) return Compression::lz4;
+  if (rest.starts_with("\x28\xb5\x2f\xfd")) return Compression::zstd;
+  return rest.size() < head.size() ? Compression::skippable : Compression::none;
+}
+
+uint64_t skippable_frame_size(std::string_view head) {
+  constexpr uint64_t kHeader = 8;
+  if (head.size() < 4 || simd::load<uint32_t>(head.data()) >> 4 != 0x184d2a5) return 0;
+  return kHeader + (head.size() < kHeader ? 0 : simd::load<uint32_t>(&head[4]));
+}
+
+Compression compression_by_trial(std::string_view head, bool is_whole_file, std::string_view name) {
+  if (is_hadoop_blocks(head)) return Compression::hadoop;
+  return is_brotli(head, is_whole_file, name.ends_with(".br")) ? Compression::brotli
+                                                               : Compression::none;
 }
 
 bool is_archive(std::string_view head) {
@@ -118,6 +151,21 @@ void refuse_known_binary(std::string_view head) {
     if (head.starts_with(known.magic) && (!known.may_be_text || control_bytes(head).kinds >= 3))
       throw DataError(concat("this is ", known.advice));
   }
+}
+
+std::optional<EmbeddedFile> find_embedded_file(std::string_view head) {
+  if (head.find('\0') == std::string_view::npos) return std::nullopt;
+  // The header of a dictionary page or a data page, or the version that a zip member needs.
+  for (const auto& [start, kind] : {std::pair{"PAR1\x15\x04\x15"sv, "a Parquet file"},
+                                    {"PAR1\x15\x00\x15"sv, "a Parquet file"},
+                                    {"PAR1\x15\x06\x15"sv, "a Parquet file"},
+                                    {"PK\x03\x04\x0a\0"sv, "a zip archive"},
+                                    {"PK\x03\x04\x14\0"sv, "a zip archive"},
+                                    {"PK\x03\x04\x2d\0"sv, "a zip archive"}}) {
+    if (const size_t at = head.find(start); at != std::string_view::npos)
+      return EmbeddedFile{kind, at};
+  }
+  return std::nullopt;
 }
 
 EncodingSign encoding_of(std::string_view head) {

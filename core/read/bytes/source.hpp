@@ -75,6 +75,7 @@ class Lookahead final : public Source {
 
 /// Any number of members or frames.
 std::unique_ptr<Source> gunzip(std::unique_ptr<Lookahead> packed);
+std::unique_ptr<Source> from_hadoop_blocks(std::unique_ptr<Lookahead> packed);
 std::unique_ptr<Source> decompressed(Compression compression, std::unique_ptr<Lookahead> packed);
 
 /// `Source::take_frames` for a stream that is between two frames.
@@ -82,6 +83,19 @@ bool take_frames(Compression compression, Lookahead& packed, size_t wanted, size
                  Frames& out, Deadline deadline);
 /// Whether the first bytes of a file are those of a zlib stream.
 bool is_zlib(std::string_view head);
+bool is_hadoop_blocks(std::string_view head);
+
+/// What comes of reading the first bytes of a file as Brotli.
+struct BrotliTrial {
+  /// The trial stops here, which is twice what one block can give.
+  static constexpr size_t kMostText = size_t{32} << 20;
+
+  /// Whether a stream ends just where the bytes do.
+  bool has_ended = false;
+  /// It is 0 if the bytes are not valid.
+  size_t text_size = 0;
+};
+BrotliTrial try_brotli(std::string_view head);
 
 /// To UTF-8. Throws `UsageError` for an encoding that is not known.
 std::unique_ptr<Source> transcode(std::unique_ptr<Lookahead> text, const std::string& encoding);

@@ -28,6 +28,11 @@ bool is_partition(std::string_view name) {
   return name.find('=') != std::string_view::npos && name[0] != '=';
 }
 
+bool is_hidden(const fs::path& name) {
+  return name != "." && name != ".." &&
+         (name.native().starts_with('.') || name.native().starts_with('_'));
+}
+
 std::vector<fs::directory_entry> entries_of(const fs::path& folder) {
   std::vector<fs::directory_entry> entries;
   std::error_code error;
@@ -55,6 +60,12 @@ std::string table_problem(const fs::path& folder) {
     return problem("a Delta", "nuniq.count(deltalake.DeltaTable(PATH).to_pyarrow_table(), COLUMN)");
   if (has(".hoodie"))
     return problem("a Hudi", "nuniq.spark.count(spark.read.format('hudi').load(PATH), COLUMN)");
+  for (const char* ending : {"", ".parquet", ".orc"}) {
+    if (std::error_code unknown;
+        fs::exists(folder / concat(".hoodie_partition_metadata", ending), unknown))
+      return problem("a partition of a Hudi",
+                     "nuniq.spark.count(spark.read.format('hudi').load(PATH), COLUMN)");
+  }
   if (has("metadata") &&
       std::ranges::any_of(entries_of(folder / "metadata"), [](const auto& entry) {
         return entry.path().filename().native().find(".metadata.json") != std::string::npos;
@@ -89,7 +100,7 @@ class FolderWalk {
       throw DataError(problem);
     for (const fs::directory_entry& entry : entries_of(folder)) {
       const std::string name = entry.path().filename();
-      if (name[0] == '.' || name[0] == '_') {
+      if (is_hidden(name)) {
         if (is_partition(name) && entry.is_directory(unknown))
           pass_over(entry, "its name begins with . or _; give it by name to count it");
       } else if (entry.is_directory(unknown)) {
@@ -140,15 +151,26 @@ bool is_read_from_archive(std::string_view name) {
   const std::string path = concat("/", name);
   for (const auto& [mark, kind] : {std::pair{"/_delta_log/", "a Delta"},
                                    {"/.hoodie/", "a Hudi"},
+                                   {"/.hoodie_partition_metadata", "a partition of a Hudi"},
                                    {".metadata.json", "an Iceberg"}}) {
     if (path.find(mark) != std::string::npos &&
         (mark[0] == '/' || path.find("/metadata/") != std::string::npos))
       throw DataError(concat("this holds ", kind, " table, whose files also hold deleted rows"));
   }
-  return std::ranges::none_of(fs::path(name), [](const fs::path& part) {
-    return part != "." && part != ".." &&
-           (part.native().starts_with('.') || part.native().starts_with('_'));
-  });
+  return std::ranges::none_of(fs::path(name), is_hidden);
+}
+
+std::optional<std::string> warning_for_hidden_member(std::string_view name) {
+  fs::path folder;
+  for (const fs::path& part : fs::path(name).parent_path()) {
+    folder /= part;
+    if (!is_hidden(part)) continue;
+    if (!is_partition(part.native())) break;
+    return concat(as_utf8(folder.native()),
+                  " and any like it are not counted: its name begins with . or _; unpack it and "
+                  "give it by name to count it");
+  }
+  return std::nullopt;
 }
 
 std::vector<InputFile> list_files(std::span<const fs::path> paths,

@@ -24,4 +24,7 @@ std::vector<InputFile> list_files(std::span<const std::filesystem::path> paths,
 /// its name shows that the archive is a workbook, or a table with deleted rows.
 bool is_read_from_archive(std::string_view name);
 
+/// For a member that is not read: the warning that a folder would give, or nothing.
+std::optional<std::string> warning_for_hidden_member(std::string_view name);
+
 }  // namespace nuniq

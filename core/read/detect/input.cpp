@@ -86,6 +86,10 @@ bool Input::open(Deadline deadline, bool eager, std::span<const std::string> lis
   return true;
 }
 
+void Input::warn_once(const std::string& text) {
+  if (std::ranges::count(schema_.warnings, text) == 0) schema_.warnings.push_back(text);
+}
+
 uint64_t Input::bytes_taken() const {
   if (archive_ && archive_->bytes_fetched() > 0) return archive_->bytes_fetched();
   const std::optional<double> share = scan_ && !spooled_ ? scan_->share_claimed() : std::nullopt;
@@ -156,7 +160,7 @@ bool Input::take_step(const Request& request) {
 
 void Input::decompress() {
   constexpr int kMostLayers = 3;
-  const Compression compression = compression_of(sample());
+  Compression compression = compression_of(sample());
   if (compression == Compression::none && is_archive(sample())) {
     archive_ =
         std::make_unique<Archive>(*text_, is_plain_ && file_->is_seekable() ? file_ : nullptr);
@@ -166,8 +170,15 @@ void Input::decompress() {
   if (compression == Compression::none) {
     const bool is_typed =
         options_.format == Format::parquet || (!options_.raw && is_parquet(sample(), name_));
-    step_ = is_typed ? Step::parquet : Step::skip_nuls;
-    return;
+    const bool is_whole_file = text_->complete() && text_->ahead().size() <= sample_size_;
+    // The name tells only of the outermost layer.
+    const std::string_view name = compression_layers_ == 0 ? std::string_view(name_) : "";
+    if (!is_typed || (options_.format == Format::parquet && !is_parquet(sample(), "")))
+      compression = compression_by_trial(sample(), is_whole_file, name);
+    if (compression == Compression::none) {
+      step_ = is_typed ? Step::parquet : Step::skip_nuls;
+      return;
+    }
   }
   if (++compression_layers_ > kMostLayers)
     throw DataError("the file is compressed more than three times over");
@@ -195,6 +206,15 @@ void Input::skip_nuls() {
 
 void Input::decode() {
   refuse_known_binary(sample());
+  if (const std::optional<EmbeddedFile> embedded = find_embedded_file(sample())) {
+    const std::string problem = concat(
+        "this looks like more than one file joined together: ", embedded->kind, " begins after ",
+        skipped_nuls_ + embedded->byte_offset, " other bytes; give it as a file of its own");
+    // A log may hold a few bytes of an upload.
+    if (is_plainly_binary(sample()) && !options_.zero_terminated)
+      throw DataError(problem + ", or use `raw` to count lines of bytes");
+    warnings_.push_back(problem);
+  }
   if (is_zlib(sample())) throw DataError("this is compressed with zlib; pipe in `pigz -dc`");
   const EncodingSign sign = encoding_of(sample());
   std::string encoding = iconv_name(options_.encoding);

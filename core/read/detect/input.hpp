@@ -34,7 +34,7 @@ class Input {
 
   /// Null unless the file is an archive.
   Archive* archive() const { return archive_.get(); }
-  void warn_once(const std::string& text) { schema_.warnings = {text}; }
+  void warn_once(const std::string& text);
 
  private:
   enum class Step {

@@ -1,9 +1,19 @@
 #include "core/read/detect/parts.hpp"
 
+#include <utility>
+
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
 
 namespace nuniq {
+namespace {
+
+/// `a`, `./a` and `/a` all unpack to the same file.
+size_t hash_of_member(const std::string& name) {
+  return hash_value(std::filesystem::path(name).relative_path().lexically_normal());
+}
+
+}  // namespace
 
 FileParts::FileParts(const InputFile& file, const ValueRules& rules, size_t chunk_bytes)
     : rules_(rules), chunk_bytes_(chunk_bytes), given_size_(file.given_size) {
@@ -33,18 +43,29 @@ void FileParts::enter_next_member() {
   Level& level = stack_.back();
   Input& outer = *level.input;
   while (const std::optional<Archive::Member> member = outer.archive()->next()) {
-    if (!is_read_from_archive(member->name)) continue;
+    if (!is_read_from_archive(member->name)) {
+      const std::optional<std::string> warning = warning_for_hidden_member(member->name);
+      if (warning && !std::exchange(level.has_hidden_partition, true)) outer.warn_once(*warning);
+      continue;
+    }
     if (member->is_link) {
       outer.warn_once("the links in it are not counted");
       continue;
     }
-    ++level.members;
+    // The earlier version has been counted by now.
+    if (!level.members.insert(hash_of_member(member->name)).second &&
+        !std::exchange(level.has_repeated_member, true)) {
+      outer.warn_once(concat("it has more than one version of ", quote(member->name),
+                             ", as an archive that was updated does, and all of them are counted; "
+                             "unpack it to count only the last version of each member"));
+    }
     const InputFile file{concat(outer.name(), "/", member->name),
                          std::min(given_size_, stack_.front().input->name().size())};
     return stack_.push_back(
         {std::make_unique<Input>(file, outer.archive()->bytes(), rules_, chunk_bytes_)});
   }
-  if (level.members == 0) throw DataError("the archive has no file to read");
+  if (level.members.empty()) throw DataError("the archive has no file to read");
+  for (const std::string& warning : outer.archive()->warnings()) outer.warn_once(warning);
   level.has_ended = true;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unordered_set>
+
 #include "core/read/detect/input.hpp"
 
 namespace nuniq {
@@ -28,7 +30,10 @@ class FileParts {
  private:
   struct Level {
     std::unique_ptr<Input> input;
-    size_t members = 0;
+    /// A hash of the path of each member that has been read.
+    std::unordered_set<size_t> members = {};
+    bool has_hidden_partition = false;
+    bool has_repeated_member = false;
     bool has_ended = false;
   };
 
