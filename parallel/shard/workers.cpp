@@ -19,8 +19,8 @@
 namespace nuniq {
 namespace {
 
-// oneTBB's threads do not exist in a forked child, and its locks may be held by them for ever. So a
-// child of a process that has used them works on one thread.
+// Threads do not exist in a forked child, and their locks may be held by them for ever. So a child
+// of a process that has used them works on one thread.
 std::atomic<bool> threads_lost_in_fork{false};
 
 void watch_for_forks() {
@@ -45,43 +45,28 @@ size_t default_threads() {
   return kQuota ? std::min(threads, static_cast<size_t>(std::ceil(*kQuota))) : threads;
 }
 
-struct Workers::Arena {
-  std::optional<tbb::global_control> more_than_cores;
-  std::optional<tbb::task_arena> own;
-};
-
 Workers::Workers(size_t threads) : count_(threads_lost_in_fork ? 1 : threads) {
   if (threads > kMaxThreads)
     throw UsageError(concat("the number of threads (`threads`) must be from 1 to ", kMaxThreads,
                             ", not ", threads));
 }
 
-Workers::~Workers() = default;
-
 size_t Workers::count() const {
   if (count_ == 0) count_ = default_threads();
   return count_;
 }
 
-void Workers::run(const std::function<void()>& job) {
-  if (!arena_) {
-    watch_for_forks();
-    arena_ = std::make_unique<Arena>();
-    if (count_ != current_concurrency()) {
-      // Of several such limits the lowest holds, so that this cannot override one of the host's.
-      if (count_ > allowed_parallelism())
-        arena_->more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, count_);
-      arena_->own.emplace(static_cast<int>(std::min(count(), allowed_parallelism())));
-    }
-  }
-  // While this thread waits, it must not take up tasks of the host's, which may need locks it
-  // holds.
-  const auto isolated = [&] {
-    const Handover handover(Handover::task);
-    tbb::this_task_arena::isolate(job);
-  };
-  const Handover handover(Handover::caller);
-  arena_->own ? arena_->own->execute(isolated) : isolated();
+void Workers::choose_threads() {
+  watch_for_forks();
+  uses_host_arena_ =
+      tbb::this_task_arena::current_thread_index() != tbb::task_arena::not_initialized &&
+      count() == current_concurrency();
+  // Of several such limits the lowest holds, so one that the host has set shows through this one.
+  std::optional<tbb::global_control> more_than_cores;
+  if (count() > allowed_parallelism())
+    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, count());
+  pool_size_ = allowed_parallelism() - 1;
+  team_.most_helpers = std::min(count() - 1, pool_size_);
 }
 
 void Workers::for_each(size_t size, const std::function<void(size_t)>& job) {
@@ -89,7 +74,11 @@ void Workers::for_each(size_t size, const std::function<void(size_t)>& job) {
     for (size_t i = 0; i < size; ++i) job(i);
     return;
   }
-  run([&] {
+  std::call_once(chosen_, [this] { choose_threads(); });
+  if (!uses_host_arena_) return run_on_pool(team_, pool_size_, size, job);
+  // While this thread waits, it must not take up tasks of the host's, which may need locks it
+  // holds.
+  tbb::this_task_arena::isolate([&] {
     const Handover handover(Handover::caller);
     tbb::parallel_for(size_t{0}, size, [&](size_t i) {
       const Handover own(Handover::task);

@@ -4,8 +4,10 @@
 #include <atomic>
 #include <cstddef>
 #include <functional>
-#include <memory>
+#include <mutex>
+
 #include "core/base/for_each.hpp"
+#include "parallel/shard/thread_pool.hpp"
 
 namespace nuniq {
 
@@ -16,12 +18,15 @@ class Workers {
   explicit Workers(size_t threads);
   Workers(const Workers&) = delete;
   Workers& operator=(const Workers&) = delete;
-  ~Workers();
 
   /// The first call may ask the system, which takes longer than counting a small file.
   size_t count() const;
 
-  /// Calls `job` for 0 to `size` - 1, side by side.
+  /// Lowers the count. It must come before any work on several threads.
+  void limit_to(size_t threads) { count_ = std::min(count(), threads); }
+
+  /// Calls `job` for 0 to `size` - 1, side by side. If the system refuses a thread, the others do
+  /// its part, so no call may wait for one that has not begun.
   void for_each(size_t size, const std::function<void(size_t)>& job);
   ForEach lent() {
     return [this](size_t size, const auto& job) { for_each(size, job); };
@@ -37,13 +42,13 @@ class Workers {
   }
 
  private:
-  struct Arena;
-
-  /// Runs `job` where oneTBB's algorithms use these threads.
-  void run(const std::function<void()>& job);
+  void choose_threads();
 
   mutable std::atomic<size_t> count_;  // 0 until the default is needed.
-  std::unique_ptr<Arena> arena_;
+  std::once_flag chosen_;
+  bool uses_host_arena_ = false;
+  size_t pool_size_ = 0;
+  Team team_;
 };
 
 }  // namespace nuniq
