@@ -1,5 +1,6 @@
 // From the states of a `Counts` to its rows: order, empty periods, windows and the top few.
 #include <algorithm>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "core/base/text.hpp"
@@ -54,6 +55,28 @@ class RowMaker {
     for (const auto& table : data.tables) columns.push_back(table->entries());
     ranges_ = shown_periods(columns, window_);
     if (options.top == 0) check_row_count(columns);
+    if (window_ > 1) most_window_bytes_ = most_window_bytes(columns);
+  }
+
+  /// Whether the budget surely has room for so many windows at once.
+  bool has_room_for_windows(size_t count) const {
+    try {
+      const double bytes = most_window_bytes_ * static_cast<double>(count);
+      detail::MemoryShare(data_.budget).resize(static_cast<size_t>(std::min(bytes, 0x1p60)));
+      return true;
+    } catch (const LimitError&) {
+      return false;
+    }
+  }
+
+  /// Throws `LimitError` if a window would pass the memory limit. Where that is in doubt, only
+  /// making the windows can tell. The margin covers tables whose growth differs from run to run.
+  void check_window_memory() {
+    if (has_room_for_windows(1)) return;
+    detail::MemoryShare margin(data_.budget);
+    margin.resize(data_.budget->limit() / 64);
+    for (size_t column = 0; column < data_.tables.size(); ++column)
+      visit_column(column, [](const Result& /*row*/) {});
   }
 
   std::vector<std::string> warnings() const {
@@ -130,6 +153,24 @@ class RowMaker {
                               "`every`, or fewer groups"));
   }
 
+  /// A generous bound. A union is no larger than a full sketch or, in an exact count, than all the
+  /// states of its group, but either may be in a form that has much room to spare.
+  double most_window_bytes(const EntriesByColumn& columns) const {
+    constexpr double kSpareRoom = 8;
+    constexpr size_t kSmallestUnion = 512;
+    size_t largest = std::max(full_memory_bytes(data_.rules.spec), kSmallestUnion);
+    for (size_t i = 0; data_.rules.spec.kind == Kind::exact && i < columns.size(); ++i) {
+      std::unordered_map<std::string_view, size_t> groups;
+      for (const GroupTable::Entry& entry : columns[i]) {
+        size_t& bytes = groups[label::without_periods(entry.label)];
+        bytes += sizeof(State) + entry.state->memory_bytes();
+        largest = std::max(largest, bytes);
+      }
+    }
+    const size_t unions = Window::most_unions(static_cast<size_t>(window_));
+    return kSpareRoom * static_cast<double>(largest) * static_cast<double>(unions);
+  }
+
   void set_group(std::string_view label) {
     row_.group.resize(data_.shape.by.size());
     for (std::optional<std::string>& value : row_.group) value = label::take(label);
@@ -176,6 +217,7 @@ class RowMaker {
   const ResultOptions& options_;
   const StateRules* rules_ = nullptr;
   int64_t window_ = 1;
+  double most_window_bytes_ = 0;
   bool skips_empty_ = false;
   std::vector<std::pair<int64_t, int64_t>> ranges_;
   Result row_;
@@ -210,7 +252,7 @@ std::vector<std::string> write_results(const CountsData& data, const ResultOptio
                                        const std::function<size_t()>& threads,
                                        const ForEach& for_each) {
   constexpr size_t kRowsPerPiece = 1024;
-  constexpr size_t kMostRowsPerPiece = 65536;
+  constexpr size_t kMostRowsPerThread = 32768;  // Their text waits in memory.
   RowMaker maker(data, options);
   const size_t groups_per_piece = kRowsPerPiece / std::max<size_t>(maker.rows_per_group(), 1) + 1;
   std::string line;
@@ -225,11 +267,14 @@ std::vector<std::string> write_results(const CountsData& data, const ResultOptio
       continue;
     }
     const auto sorted = data.tables[column]->sorted_entries(data.shape.by.size(), for_each);
-    if (sorted.size() <= groups_per_piece || maker.rows_per_group() > kMostRowsPerPiece) {
+    if (sorted.size() <= groups_per_piece || maker.rows_per_group() > kMostRowsPerThread ||
+        !maker.has_room_for_windows(threads())) {
       maker.visit_groups(column, sorted, write_one);
       continue;
     }
-    std::vector<std::string> texts(8 * threads());
+    const size_t rows_per_piece = groups_per_piece * std::max<size_t>(maker.rows_per_group(), 1);
+    std::vector<std::string> texts(
+        threads() * std::clamp<size_t>(kMostRowsPerThread / 2 / rows_per_piece, 1, 8));
     for (Entries rest = sorted; !rest.empty();) {
       std::vector<Entries> pieces;
       while (pieces.size() < texts.size() && !rest.empty()) {
@@ -253,7 +298,7 @@ std::vector<std::string> write_results(const CountsData& data, const ResultOptio
 }
 
 void Counts::check(const ResultOptions& options) const {
-  static_cast<void>(RowMaker(*data_, options));
+  RowMaker(*data_, options).check_window_memory();
 }
 
 std::vector<std::string> Counts::for_each(const ResultOptions& options, const Visit& visit) const {
