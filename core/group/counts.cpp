@@ -40,7 +40,7 @@ void CountsData::fold_to(const SketchSpec& spec, bool exact, size_t limit) {
 }
 
 std::shared_ptr<GroupTable> CountsData::make_table() const {
-  auto table = std::make_shared<GroupTable>(rules, budget);
+  auto table = std::make_shared<GroupTable>(rules, budget, shape.columns.size());
   if (!is_grouped()) table->put({}, State());
   return table;
 }

@@ -4,10 +4,10 @@
 
 namespace nuniq {
 
-Slices GroupFinder::text_of(const Column& column, Member& member) {
+Slices GroupFinder::text_of(const Column& column, Member& member) const {
   constexpr size_t kMostText = size_t{2} << 20;
   const Column flat = flatten(column, member.indices);
-  if (!WordIds::suits(flat)) return spell(flat, member.text);
+  if (!caches_ || !WordIds::suits(flat)) return spell(flat, member.text);
   TextBuffer& spelled = member.spelled;
   if (spelled.arena.size() > kMostText) spelled = {}, member.words = {};
   std::vector<uint32_t> numbers(flat.size);
@@ -44,12 +44,27 @@ const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const
     find_rows(entries_.read(groups[0]), ids);
     entries_.keep(entry_ids_, [ids](size_t i) { return ids[i]; });
     entries_.look_up(entry_ids_, ids);
-  } else if (const Column flat = flatten(groups[0], members_[0].indices); WordIds::suits(flat)) {
+  } else if (const Column flat = flatten(groups[0], members_[0].indices);
+             caches_ && WordIds::suits(flat)) {
     members_[0].words.read(flat, ids, find_rows);
   } else {
     find_rows(flat, ids);
   }
   return ids;
+}
+
+size_t GroupFinder::cache_bytes() const {
+  size_t bytes = 0;
+  for (const Member& member : members_) {
+    bytes += member.words.memory_bytes() + member.spelled.arena.size() +
+             2 * sizeof(uint32_t) * member.spelled.size;
+  }
+  return bytes;
+}
+
+void GroupFinder::stop_caching() {
+  caches_ = false;
+  members_.clear();
 }
 
 /// The end of the rows that have the label of `row`.

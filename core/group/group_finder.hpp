@@ -16,6 +16,11 @@ class GroupFinder {
   const GroupId* find(std::span<const Column> groups, std::span<const Periods> periods,
                       size_t rows);
 
+  /// The memory of the numbers and times whose labels are remembered.
+  size_t cache_bytes() const;
+  /// Frees that memory. From now on, a label is spelled for each row.
+  void stop_caching();
+
  private:
   struct Member {
     WordIds words;
@@ -24,11 +29,12 @@ class GroupFinder {
     std::vector<uint32_t> indices;
   };
 
-  static Slices text_of(const Column& column, Member& member);
+  Slices text_of(const Column& column, Member& member) const;
   void find_text(std::span<const Periods> periods, size_t rows, GroupId* out);
   size_t end_of_run(std::span<const Periods> periods, size_t row, size_t rows) const;
 
   GroupTable& table_;
+  bool caches_ = true;
   std::vector<Member> members_;
   std::vector<Slices> texts_;
   UsedEntries entries_;

@@ -1,9 +1,19 @@
 #include "core/group/group_table.hpp"
 
 namespace nuniq {
+namespace {
 
-GroupTable::GroupTable(const StateRules& rules, std::shared_ptr<detail::MemoryBudget> budget)
-    : rules_(rules), budget_(std::move(budget)) {
+int partition_bits_for(size_t columns) {
+  constexpr size_t kPartitionsOfAllColumns = 1024;
+  return std::countr_zero(std::bit_floor(std::clamp<size_t>(
+      kPartitionsOfAllColumns / std::max<size_t>(columns, 1), 1, GroupTable::kPartitions)));
+}
+
+}  // namespace
+
+GroupTable::GroupTable(const StateRules& rules, std::shared_ptr<detail::MemoryBudget> budget,
+                       size_t columns)
+    : partition_bits_(partition_bits_for(columns)), rules_(rules), budget_(std::move(budget)) {
   if (rules.spec.kind == Kind::exact && rules.indexed) rules_.budget = budget_;
 }
 
@@ -63,16 +73,17 @@ void GroupTable::find(const Labels& labels, GroupId* out) {
   std::array<const LabelTable::Slot*, kMostLabels> homes;
   labels.hash(hashes.data());
   const bool compares_text = rules_.spec.kind == Kind::exact;
+  const size_t count = partitions();
   bool any_new = false;
   // A short loop for each step, so that the cache misses of many labels overlap.
   at_risk([&] {
     const std::shared_lock reading(indexes_);
     for (size_t i = 0; i < size; ++i) {
-      homes[i] = part(partition_of(hashes[i])).labels.home_of(hashes[i]);
+      homes[i] = part(partition_of(hashes[i]) & (count - 1)).labels.home_of(hashes[i]);
       __builtin_prefetch(homes[i]);
     }
     for (size_t i = 0; i < size; ++i) {
-      const size_t partition = partition_of(hashes[i]);
+      const size_t partition = partition_of(hashes[i]) & (count - 1);
       size_t number = LabelTable::number_at(homes[i], hashes[i]);
       if (number == LabelTable::kEmpty || compares_text) [[unlikely]] {
         LabelTable& table = part(partition).labels;
@@ -80,7 +91,7 @@ void GroupTable::find(const Labels& labels, GroupId* out) {
         any_new = any_new || number == LabelTable::kEmpty;
         if (number == LabelTable::kEmpty) number = table.number_of(hashes[i], labels[i]);
       }
-      out[i] = static_cast<GroupId>(number * kPartitions + partition);
+      out[i] = static_cast<GroupId>(number * count + partition);
     }
   });
   if (any_new) drop_outgrown_indexes();
@@ -91,9 +102,10 @@ template void GroupTable::find(const SingleLabels&, GroupId*);
 
 GroupId GroupTable::find(std::string_view label) {
   const LabelHash hash = hash_label(label);
+  const size_t partition = partition_of(hash) & (partitions() - 1);
   size_t number = 0;
-  at_risk([&] { number = part(partition_of(hash)).labels.number_of(hash, label); });
-  return static_cast<GroupId>(number * kPartitions + partition_of(hash));
+  at_risk([&] { number = part(partition).labels.number_of(hash, label); });
+  return static_cast<GroupId>(number * partitions() + partition);
 }
 
 // A thread may still be reading one, so this waits until none is finding labels.
@@ -111,12 +123,11 @@ void GroupTable::drop_outgrown_indexes() {
 
 bool GroupTable::change(GroupId id, bool waits,
                         const std::function<void(State&, const StateRules&)>& change) {
-  Part& own = part(id % kPartitions);
+  Part& own = part(partition_in(id));
   std::unique_lock lock(own.changing, std::try_to_lock);
   if (!lock && !waits) return false;
   if (!lock) lock.lock();
-  at_risk(
-      [&] { own.states.change(id / kPartitions, [&](State& state) { change(state, rules_); }); });
+  at_risk([&] { own.states.change(number_in(id), [&](State& state) { change(state, rules_); }); });
   return true;
 }
 

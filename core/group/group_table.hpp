@@ -17,6 +17,7 @@ using GroupId = uint32_t;
 /// The states of one column, by label. Without groups there is one, whose id is 0.
 class GroupTable {
  public:
+  /// The most that a table has.
   static constexpr size_t kPartitions = PartitionLocks::kPartitions;
 
   struct Entry {
@@ -25,7 +26,13 @@ class GroupTable {
     uint64_t sort_key = 0;
   };
 
-  GroupTable(const StateRules& rules, std::shared_ptr<detail::MemoryBudget> budget);
+  /// A partition takes kilobytes, so the more `columns` have a table, the fewer each table has.
+  GroupTable(const StateRules& rules, std::shared_ptr<detail::MemoryBudget> budget, size_t columns);
+
+  size_t partitions() const { return size_t{1} << partition_bits_; }
+  size_t partition_in(GroupId id) const { return id & (partitions() - 1); }
+  uint32_t number_in(GroupId id) const { return id >> partition_bits_; }
+  const std::shared_ptr<detail::MemoryBudget>& budget() const { return budget_; }
 
   // Threads may make these calls at the same time, and share the table a partition at a time.
 
@@ -89,6 +96,7 @@ class GroupTable {
   void at_risk(const Step& step) const;
   GroupId find(std::string_view label);
 
+  int partition_bits_;
   StateRules rules_;
   std::shared_ptr<detail::MemoryBudget> budget_;
   std::shared_ptr<InternedKeys> interned_;

@@ -20,6 +20,8 @@ class WordIds {
   /// Writes the id of each row. `find` is given the rows that are new.
   void read(const Column& flat, uint32_t* out, const Find& find);
 
+  size_t memory_bytes() const { return slots_.size() * sizeof(Slot); }
+
  private:
   struct Slot {
     uint64_t word = 0;

@@ -44,12 +44,15 @@ Counts count_or_merge(const std::vector<std::filesystem::path>& paths, const Cou
   // Made once without columns, so that a wrong call is refused before any input is read.
   std::unique_ptr<detail::CountsData> data = make_data({});
   if (merging == nullptr) data->check_takes_keys();
+  const auto cost = ColumnCost::of_count(options.sketch.kind == Kind::exact, budget->spills());
   std::optional<SketchMerger> merger;
   std::unique_ptr<CountSink> sink;
   ReadJob job{rules, run, [&](const ColumnLabels& labels) -> Sink& {
+                ColumnMemory memory(budget, labels.size(), cost, workers);
                 data = make_data(labels);
                 if (merging != nullptr) merger.emplace(*data, false, merging->compat);
-                sink = std::make_unique<CountSink>(*data, workers, merger ? &*merger : nullptr);
+                sink = std::make_unique<CountSink>(*data, workers, merger ? &*merger : nullptr,
+                                                   std::move(memory));
                 return *sink;
               }};
   const auto counts_so_far = [&](const Remarks& remarks) {

@@ -1,25 +1,15 @@
 #include "parallel/job/count_sink.hpp"
 
 #include "core/column/values.hpp"
+#include "parallel/job/list_product.hpp"
 
 namespace nuniq {
 namespace {
 
-/// The entries of a column that belong to a row.
-std::pair<uint32_t, uint32_t> entries_of(const Column& column, uint32_t row) {
-  if (column.rows == nullptr) return {row, row + 1};
-  const auto [first, end] = std::equal_range(column.rows, column.rows + column.size, row);
-  return {first - column.rows, end - column.rows};
-}
-
-bool have_same_elements(const Column& a, const Column& b) {
-  return a.rows != nullptr && b.rows != nullptr && a.list == b.list;
-}
-
-/// A value is in a group for each element of an array, and for each choice of one from several.
-/// Fields of the same elements go together.
+/// Adds each value once for each group of its row, unless the row is among the `rejected`.
 template <class Add>
-void add_elements(const Column& values, const Batch& batch, const Add& add) {
+void add_elements(const Column& values, const Batch& batch, std::span<const uint32_t> rejected,
+                  const Add& add) {
   const size_t count = batch.groups.size();
   std::vector<std::vector<uint32_t>> entries(count + 1);  // The values' come last.
   std::vector<Periods> periods;
@@ -35,7 +25,7 @@ void add_elements(const Column& values, const Batch& batch, const Add& add) {
   std::vector<uint32_t> chosen(count);
   for (uint32_t i = 0; i < values.size; ++i) {
     const uint32_t row = values.rows == nullptr ? i : values.rows[i];
-    for (bool more = true; more;) {
+    for (bool more = !std::ranges::binary_search(rejected, row); more;) {
       if (entries[count].size() == kBatchRows) flush();
       entries[count].push_back(i);
       if (!batch.periods.empty()) periods.push_back(batch.periods[row]);
@@ -65,8 +55,9 @@ void raise(std::atomic<bool>& flag) {
 
 }  // namespace
 
-CountSink::CountSink(detail::CountsData& data, const Workers& workers, SketchMerger* merger)
-    : data_(data), merger_(merger) {
+CountSink::CountSink(detail::CountsData& data, const Workers& workers, SketchMerger* merger,
+                     ColumnMemory memory)
+    : data_(data), merger_(merger), memory_(std::move(memory)) {
   for (const auto& table : data.tables)
     tables_.emplace_back(*table, *data.budget, data.tables.size(), workers);
 }
@@ -76,6 +67,8 @@ CountSink::CountSink(detail::CountsData& data, const Workers& workers, SketchMer
 size_t CountSink::batch_bytes() const {
   constexpr size_t kManyColumns = 4;
   const bool is_exact = data_.rules.spec.kind == Kind::exact;
+  constexpr size_t kVeryManyColumns = 256;
+  if (tables_.size() > kVeryManyColumns) return size_t{256} << 10;
   if (data_.is_grouped()) return is_exact ? size_t{128} << 10 : Sink::batch_bytes();
   return is_exact || tables_.size() > kManyColumns ? size_t{256} << 10 : Sink::batch_bytes();
 }
@@ -91,6 +84,7 @@ void CountSink::consume(const Batch& batch, OrderedHashes& /*ordered*/, const Re
   if (is_grouped && grouped_rows_.load(std::memory_order_relaxed) < Workers::kRowsPerTask)
     grouped_rows_ += batch.rows;
   const auto is_array = [](const Column& column) { return column.rows != nullptr; };
+  const std::vector<uint32_t> rejected = reject_large_products(batch, reject);
   for (size_t i = 0; i < batch.values.size(); ++i) {
     const Column& all = batch.values[i];
     // The values are those entries of the batch's column, or all of them.
@@ -103,7 +97,7 @@ void CountSink::consume(const Batch& batch, OrderedHashes& /*ordered*/, const Re
       });
     };
     if (is_grouped && (is_array(all) || std::ranges::any_of(batch.groups, is_array))) {
-      add_elements(all, batch, add);
+      add_elements(all, batch, rejected, add);
     } else {
       add(all, batch.groups, batch.periods, nullptr);
     }

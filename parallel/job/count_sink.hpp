@@ -4,6 +4,7 @@
 
 #include "core/group/counts_data.hpp"
 #include "core/store/sketch_merger.hpp"
+#include "parallel/job/column_memory.hpp"
 #include "parallel/job/sink.hpp"
 #include "parallel/shard/shared_table.hpp"
 
@@ -16,10 +17,12 @@ namespace nuniq {
 class CountSink final : public Sink {
  public:
   /// With a merger, which must outlive it too, the values are stored sketches.
-  CountSink(detail::CountsData& data, const Workers& workers, SketchMerger* merger);
+  CountSink(detail::CountsData& data, const Workers& workers, SketchMerger* merger,
+            ColumnMemory memory);
 
   void consume(const Batch& batch, OrderedHashes& ordered, const RejectRow& reject) override;
   size_t batch_bytes() const override;
+  size_t most_threads() const override { return memory_.most_threads(); }
 
   /// Whether the order of day and month is known, as far as it matters.
   bool knows_date_order() const {
@@ -32,6 +35,7 @@ class CountSink final : public Sink {
  private:
   detail::CountsData& data_;
   SketchMerger* merger_;
+  ColumnMemory memory_;
   std::deque<SharedTable> tables_;
   std::atomic<uint64_t> grouped_rows_{0};
   std::atomic<bool> readings_differ_{false};

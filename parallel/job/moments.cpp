@@ -10,6 +10,7 @@
 #include "core/group/counts_data.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/sketch/moment_order.hpp"
+#include "parallel/job/column_memory.hpp"
 #include "parallel/job/reader.hpp"
 #include "parallel/shard/workers.hpp"
 
@@ -28,6 +29,24 @@ bool samples(const MomentOptions& options) {
 bool sketches(int k, const MomentOptions& options) {
   return !options.exact && !is_sampled(k, options) &&
          std::find(options.orders.begin(), options.orders.end(), k) != options.orders.end();
+}
+
+/// Each thread has sketches of its own. What a column may never need, such as room for many
+/// distinct values, counts only against a limit that the caller has set.
+ColumnCost cost_of_moments(const MomentOptions& options) {
+  constexpr size_t kLargestCounter = size_t{2} << 20;
+  constexpr size_t kBytesPerVariable = 96;
+  ColumnCost cost = ColumnCost::of_count(options.exact, false);
+  if (sketches(2, options)) {
+    const size_t bytes = F2(options.precision.value_or(F2::kDefaultPrecision)).memory_bytes();
+    cost.shared += bytes;
+    cost.per_thread += bytes;
+  }
+  if (options.run.max_memory == 0) return cost;
+  if (sketches(0, options)) cost.per_thread += kLargestCounter;
+  if (samples(options))
+    cost.shared += kBytesPerVariable * options.variables.value_or(FkSampler::kDefaultVariables);
+  return cost;
 }
 
 }  // namespace
@@ -77,6 +96,8 @@ class MomentSink final : public Sink {
   explicit MomentSink(MomentOptions options) : options_(std::move(options)) {}
 
   void add_columns(const ColumnLabels& labels) {
+    memory_.emplace(budget_, labels.size(), cost_of_moments(options_),
+                    Workers(options_.run.threads));
     labels_ = labels;
     for (size_t i = 0; i < labels.size(); ++i) columns_.emplace_back(options_, budget_);
   }
@@ -99,6 +120,8 @@ class MomentSink final : public Sink {
   size_t batch_bytes() const override {
     return options_.exact ? size_t{256} << 10 : Sink::batch_bytes();
   }
+
+  size_t most_threads() const override { return memory_->most_threads(); }
 
   const MomentOptions& options() const { return options_; }
 
@@ -140,6 +163,7 @@ class MomentSink final : public Sink {
   MomentOptions options_;
   std::shared_ptr<detail::MemoryBudget> budget_ =
       std::make_shared<detail::MemoryBudget>(options_.run.max_memory);
+  std::optional<ColumnMemory> memory_;
   ColumnLabels labels_;
   std::deque<ColumnMoments> columns_;
 };

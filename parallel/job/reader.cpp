@@ -189,6 +189,10 @@ class Reader {
     if (names.empty() && !options.all_columns) labels = {std::nullopt};
     listed_ = names;
     sink_ = &job_.make_sink(labels);
+    if (const size_t most = sink_->most_threads(); most != SIZE_MAX) {
+      workers_.limit_to(most);
+      slots_.resize(std::min(slots_.size(), most));  // Only the first is in use so far.
+    }
   }
 
   Progress progress() {

@@ -30,6 +30,9 @@ class Sink {
 
   /// The text in a batch. The default keeps that and its offsets near the core.
   virtual size_t batch_bytes() const { return size_t{32} << 10; }
+
+  /// The threads for whose scratch there is memory.
+  virtual size_t most_threads() const { return SIZE_MAX; }
 };
 
 }  // namespace nuniq

@@ -6,6 +6,8 @@ namespace nuniq {
 namespace {
 
 constexpr size_t kSmallestQueue = size_t{6} << 10;
+/// With thousands of columns, the queues are smaller still, so that they take this much together.
+constexpr size_t kAllSmallestQueues = size_t{6} << 20;
 
 }  // namespace
 
@@ -41,22 +43,25 @@ void SharedTable::enqueue(std::span<std::vector<QueuedRow>> rows) {
   }
   if (waiting == 0) return;
   std::call_once(making_queues_, [&] {
-    locks_ = std::make_unique<PartitionLocks>();
-    queues_ = std::vector<Queue>(GroupTable::kPartitions);
+    if (rows.size() > 1) locks_ = std::make_unique<PartitionLocks>();
+    queues_ = std::vector<Queue>(rows.size());
   });
-  locks_->for_each(waiting, [&](size_t i, std::unique_lock<std::mutex>& lock) {
+  const size_t smallest = std::min(kSmallestQueue, kAllSmallestQueues / (rows.size() * columns_));
+  const auto append = [&](size_t i, std::unique_lock<std::mutex>& lock) {
     Queue& queue = queues_[i];
     queue.rows.append(rows[i]);
     rows[i].clear();
     // The limits are staggered, or all threads would be adding, and in the allocator, at once.
-    if (queue.rows.bytes() <
-        std::max(queue.limit - queue.limit * i / (3 * rows.size()), kSmallestQueue))
+    if (queue.rows.bytes() < std::max(queue.limit - queue.limit * i / (3 * rows.size()), smallest))
       return;
     // Other threads go on queueing while this one takes the long step.
     RowQueue full = std::exchange(queue.rows, {});
     lock.unlock();
     queue.limit = table_.add(i, std::move(full), budget_.limit() / (16 * rows.size() * columns_));
-  });
+  };
+  if (locks_) return locks_->for_each(waiting, append);
+  std::unique_lock lock(queues_[0].mutex);
+  append(0, lock);
 }
 
 void SharedTable::flush(Workers& workers) {

@@ -37,6 +37,7 @@ class SharedTable {
 
   struct alignas(128) Queue {
     RowQueue rows;
+    std::mutex mutex;  // For a table of one partition, which has no `locks_`.
     std::atomic<size_t> limit{0};
   };
 

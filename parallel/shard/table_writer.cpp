@@ -12,6 +12,8 @@ constexpr size_t kSpareBytes = size_t{24} << 20;
 /// Two hashes for each cache line of a default sketch, which then pays for reading all of it.
 constexpr size_t kLargestBuffer = 2048;
 constexpr size_t kMostBuffers = 8192;
+/// A writer may have so many however many columns there are.
+constexpr size_t kFewBuffers = 16;
 /// So many rows pay for a state of the thread's own.
 constexpr uint64_t kBusyRows = 1U << 17;
 /// Enough to pay for the locks, and few enough to stay in a core's cache.
@@ -20,7 +22,7 @@ constexpr size_t kRowsQueued = 6000;
 }  // namespace
 
 TableWriter::TableWriter(SharedTable& shared)
-    : shared_(shared), table_(shared.table_), finder_(table_) {
+    : shared_(shared), table_(shared.table_), finder_(table_), share_(table_.budget()) {
   const size_t bytes = full_memory_bytes(shared.own_rules_.spec);
   own_states_left_ =
       bytes == 0 ? 0 : kBytesPerThread / shared.columns_ / std::max<size_t>(4 * bytes, 4096);
@@ -28,25 +30,45 @@ TableWriter::TableWriter(SharedTable& shared)
     exact_.emplace(*table_.ungrouped_keys(), shared.workers_.count(), shared.columns_);
 }
 
+/// Whether the writer may hold so much that only serves its speed. What goes beyond the thread's
+/// allowance is charged to the budget, of which all writers together get a sixteenth.
+bool TableWriter::may_keep(size_t bytes) {
+  const size_t allowance = kBytesPerThread / 2 / shared_.columns_;
+  const size_t excess = bytes - std::min(bytes, allowance);
+  if (excess <= share_.bytes()) return true;
+  const size_t writers = shared_.workers_.count() * shared_.columns_;
+  const bool fits = excess <= shared_.budget_.limit() / 16 / writers;
+  share_.resize(fits ? excess : 0);
+  return fits;
+}
+
 void TableWriter::add(const Column& values) {
   const StateRules& rules = shared_.own_rules_;
   // An empty sketch is slow to add to, since every key changes it, and so is an exact set. Merging
   // the same keys twice does no harm, so a long job goes on from what the table has.
-  if (ungrouped_.records < Workers::kRowsPerTask &&
+  if (!adds_to_table_ && ungrouped_.records < Workers::kRowsPerTask &&
       ungrouped_.records + values.size >= Workers::kRowsPerTask && counts_hashes(rules.spec.kind)) {
     table_.change(0, true, [&](const State& all, const StateRules& /*rules*/) {
       if (all.is_sketch()) ungrouped_.promote(rules).merge(*all.sketch(rules));
     });
   }
   const auto add = [&](const KeyBatch& keys) {
-    if (!exact_) return ungrouped_.add(keys, rules);
-    exact_->add(keys);
+    if (!exact_ && !adds_to_table_) return ungrouped_.add(keys, rules);
+    if (exact_) {
+      exact_->add(keys);
+    } else {
+      table_.change(0, true,
+                    [&](State& all, const StateRules& /*rules*/) { all.add(keys, rules); });
+    }
     return keys.size() - keys.missing();
   };
   Column column = values;
   if (info_of(rules.spec.kind).basis == Basis::other) column.dictionary_id = 0;
   ungrouped_.missing += values.size - keys_.add_distinct(column, add);
   ungrouped_.records += values.size;
+  if (may_keep(ungrouped_.memory_bytes())) return;
+  merge(0, ungrouped_);
+  adds_to_table_ = true;
 }
 
 void TableWriter::add(const Column& values, std::span<const Column> groups,
@@ -55,6 +77,7 @@ void TableWriter::add(const Column& values, std::span<const Column> groups,
   const KeyReader::Hashes hashes =
       keys_.hashes(values, [&](const KeyBatch& keys, uint64_t* out) { table_.hash(keys, out); });
   const GroupId* ids = finder_.find(groups, periods, values.size);
+  if (!may_keep(finder_.cache_bytes())) finder_.stop_caching();
   size_t first = 0;
   while (hashes.missing == nullptr && first < values.size) {
     const GroupId id = ids[first];
@@ -74,9 +97,8 @@ void TableWriter::add(const Column& values, std::span<const Column> groups,
 }
 
 inline void TableWriter::queue(GroupId id, uint64_t hash, bool is_missing) {
-  const auto number = static_cast<uint32_t>(id / GroupTable::kPartitions) |
-                      (is_missing ? QueuedRow::kMissingValue : 0);
-  queued_[id % GroupTable::kPartitions].push_back(
+  const auto number = table_.number_in(id) | (is_missing ? QueuedRow::kMissingValue : 0);
+  queued_[table_.partition_in(id)].push_back(
       {number, std::bit_cast<std::array<uint32_t, 2>>(hash)});
 }
 
@@ -84,8 +106,9 @@ void TableWriter::add_rows(const GroupId* ids, KeyReader::Hashes hashes, size_t 
   GroupId bits = 0;
   for (size_t i = first; i < end; ++i) bits |= ids[i];
   const size_t needed = size_t{bits} + 1;
-  if (needed > std::max(kMostBuffers / (1 + shared_.columns_ / 4), 2 * GroupTable::kPartitions)) {
-    queued_.resize(GroupTable::kPartitions);
+  if (needed >
+      std::max({kMostBuffers / (1 + shared_.columns_ / 4), 2 * table_.partitions(), kFewBuffers})) {
+    queued_.resize(table_.partitions());
     for (size_t i = first; i < end; ++i)
       queue(ids[i], hashes.values[i], hashes.missing != nullptr && hashes.missing[i] != 0);
     queued_rows_ += end - first;
@@ -155,7 +178,7 @@ void TableWriter::add_run(GroupId id, std::span<const uint64_t> hashes, uint64_t
   };
   // A thread does not wait for another if the rows can be queued.
   if (table_.change(id, waits || missing > 0, std::cref(add))) return;
-  queued_.resize(GroupTable::kPartitions);
+  queued_.resize(table_.partitions());
   for (const uint64_t hash : hashes) queue(id, hash, false);
   queued_rows_ += hashes.size();
 }

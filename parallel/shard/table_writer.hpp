@@ -36,12 +36,15 @@ class TableWriter {
   void add_run(GroupId id, std::span<const uint64_t> hashes, uint64_t missing, bool waits);
   void queue(GroupId id, uint64_t hash, bool is_missing);
   void merge(GroupId id, State& own);
+  bool may_keep(size_t bytes);
 
   SharedTable& shared_;
   GroupTable& table_;
   KeyReader keys_;
   GroupFinder finder_;
   State ungrouped_;
+  bool adds_to_table_ = false;  // Once `ungrouped_` has grown too large, it only counts rows.
+  detail::MemoryShare share_;
   std::optional<detail::SharedExact::Writer> exact_;
   std::vector<Room> rooms_;  // By id, like the buffers.
   std::vector<Buffer> buffers_;
