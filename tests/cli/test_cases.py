@@ -4,8 +4,14 @@ import json
 import cases
 import pytest
 import wild
+from outcomes import Outcome
 
 CASES = cases.CASES + wild.CASES
+
+
+def test_no_message_is_so_short_that_it_could_match_by_chance():
+    messages = [wanted.message for *_, wanted in CASES if not isinstance(wanted, list)]
+    assert [message for message in messages if len(message) < 12] == []
 
 
 @pytest.mark.parametrize("way", ["1_thread", "4_threads", "pipe"])
@@ -14,18 +20,20 @@ CASES = cases.CASES + wild.CASES
 )
 def test_awkward_input(cli, name, content, arguments, wanted, way):
     source = [] if way == "pipe" else ["-j", way[0], cli.write(name, content)]
-    if isinstance(wanted, dict):
-        message = cli.run(*arguments, *source, stdin=content).stderr.decode()
-        if wanted["says"] in message.replace(str(cli.folder / name), ""):
-            return
-        wanted = wanted["rows"]
-    if isinstance(wanted, tuple):
-        cli.refuses(*wanted, *arguments, *source, stdin=content)
-        return
-    rows = cli.rows(*arguments, *source, stdin=content)
+    if isinstance(wanted, list):
+        wanted = Outcome(0, "", wanted)
+    done = cli.run(*arguments, *source, "--json", stdin=content)
+    message = done.stderr.decode().replace(str(cli.folder / name), "")
+    assert done.returncode == wanted.status, message
+    rows = [json.loads(line) for line in done.stdout.splitlines()]
     assert [
-        {key: row[key] for key in want} for row, want in zip(rows, wanted, strict=True)
-    ] == wanted
+        {key: row[key] for key in want} for row, want in zip(rows, wanted.rows, strict=True)
+    ] == wanted.rows
+    if wanted.message:
+        assert wanted.message in message
+        assert message.startswith("nuniq: warning: ") == (wanted.status == 0)
+    else:
+        assert message == ""
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,12 @@
-"""Forms that people have reported to other tools, in the shape of cases.py.
-
-A doubtful one gives its rows, or else a message that has the given text.
-"""
+"""Forms that people have reported to other tools, in the shape of cases.py."""
 
 import bz2
 import io
 import json
 import lzma
 import zipfile
+
+from outcomes import refused, warned
 
 
 def n(estimate, **more):
@@ -16,10 +15,6 @@ def n(estimate, **more):
 
 def day(date, estimate):
     return n(estimate, start=f"{date}T00:00:00Z")
-
-
-def doubtful(says, *rows):
-    return {"rows": list(rows), "says": says}
 
 
 def zipped(files):
@@ -57,20 +52,25 @@ CASES = [
     # Files joined with cat, or appended to for years
     ("joined-same.csv", FIRST * 2, K, [n(50, records=80_000)]),
     ("joined-respelt.csv", FIRST + b'\xef\xbb\xbf"i","k"\r\n1,u1\r\n', K, [n(50, records=40_001)]),
-    ("joined-moved.csv", FIRST + MOVED, K, doubtful("header", n(50))),
+    ("joined-moved.csv", FIRST + MOVED, K, [n(50, records=80_000)]),
     (
         "joined-second-table.csv",
         b"i,k\n1,a\n2,b\n\nRegion,Sales\nNorth,7\n",
         K,
-        doubtful("table", n(2)),
+        warned(":5: a note or a second table may begin here", n(4)),
     ),
     (
         "joined-two-encodings.txt",
         b"a\r\nb\r\n" + "a\r\nb\r\n".encode("utf-16-le"),
         [],
-        doubtful("UTF-16", n(2)),
+        warned("the encoding is guessed to be UTF-16LE", n(2)),
     ),
-    ("joined-zeros-after-rotation.log", b"\0" * 70_000 + b"a\nb\na\n", [], doubtful("NUL", n(2))),
+    (
+        "joined-zeros-after-rotation.log",
+        b"\0" * 70_000 + b"a\nb\na\n",
+        [],
+        warned("the first 70000 bytes are NUL", n(2, records=3)),
+    ),
     # What clients and spreadsheets print around a table
     (
         "export-psql.txt",
@@ -91,8 +91,18 @@ CASES = [
         K,
         [n(1, records=2)],
     ),
-    ("export-total-row.csv", b"k,n\na,1\nb,2\nTotal,3\n", K, doubtful("Total", n(2))),
-    ("export-comment-below.csv", b"k,i\na,1\n# checked\nb,2\n", K, doubtful("#", n(2))),
+    (
+        "export-total-row.csv",
+        b"k,n\na,1\nb,2\nTotal,3\n",
+        K,
+        warned(":4: this row may be a Total or a footer", n(3)),
+    ),
+    (
+        "export-comment-below.csv",
+        b"k,i\na,1\n# checked\nb,2\n",
+        K,
+        warned(":3: this row begins with # and may be a comment", n(3)),
+    ),
     ("export-ctrl-z.csv", b"k,i\r\na,1\r\nb,2\r\n\x1a", K, [n(2, records=2)]),
     (
         "export-r-row-names.tsv",
@@ -100,23 +110,43 @@ CASES = [
         K,
         [n(2, records=3)],
     ),
-    ("export-space-after-comma.csv", b"i, k\n1, a\n2,a\n3, b\n", K, doubtful("--trim", n(2))),
+    (
+        "export-space-after-comma.csv",
+        b"i, k\n1, a\n2,a\n3, b\n",
+        K,
+        warned("and are counted with it; --trim drops it", n(3)),
+    ),
     (
         "export-aligned.txt",
         b"NAME    K        AGE\nweb-1   Running  2d\nweb-2   Running  3h\n",
         ["-c", "K"],
         [n(1, records=2)],
     ),
-    ("export-mysql-null.tsv", b"i\tk\n1\ta\n2\t\\N\n", K, doubtful("--escape", n(1))),
+    (
+        "export-mysql-null.tsv",
+        b"i\tk\n1\ta\n2\t\\N\n",
+        K,
+        warned(":3: \\N is counted as a value; with --escape", n(2)),
+    ),
     (
         "export-backslash.csv",
         b'k,i\n"a\\",b",1\n\\N,2\n"c",3\n',
         [*K, "--escape", "\\"],
         [n(2, missing=1)],
     ),
-    ("export-backslash-unasked.csv", b'k,i\n"a\\",b",1\n"c",3\n', K, doubtful("--escape", n(2))),
+    (
+        "export-backslash-unasked.csv",
+        b'k,i\n"a\\",b",1\n"c",3\n',
+        K,
+        refused(1, "if a backslash escapes what follows it, use --escape"),
+    ),
     ("export-two-character-delimiter.txt", b"i||k\n1||a|b\n2||a|c\n", [*K, "-d", "||"], [n(2)]),
-    ("export-field-of-csv.csv", b"i,k\n1,a\n2,b\n", ["-f", "2"], doubtful("-d", n(3))),
+    (
+        "export-field-of-csv.csv",
+        b"i,k\n1,a\n2,b\n",
+        ["-f", "2"],
+        warned("to split at its ',', give that as -d", n(0, missing=3)),
+    ),
     # Logs
     ("log-agent.log", COMBINED, ["-c", "agent"], [n(3, missing=1)]),
     ("log-path.log", COMBINED, ["-c", "path"], [n(2, missing=1)]),
@@ -148,7 +178,12 @@ CASES = [
     ),
     ("log-last-field.log", b"a b x\nc x\nd e f y\n", ["-f", "-1"], [n(2)]),
     ("log-nul-ends.txt", b"./a\nb\0./c\0./a\nb\0", ["-z"], [n(2, records=3)]),
-    ("log-nul-ends-unasked.txt", b"./a\0./c\0./a\0", [], doubtful("-z", n(2))),
+    (
+        "log-nul-ends-unasked.txt",
+        b"./a\0./c\0./a\0",
+        [],
+        warned("if those end the records, use -z", n(1)),
+    ),
     # Times
     (
         "time-short-offset.log",
@@ -178,7 +213,7 @@ CASES = [
         "time-two-digit-year.csv",
         b"t,k\n26-03-14 10:00:00,a\n26-03-15 10:00:00,b\n",
         [*K, "--time", "t", *DAILY],
-        doubtful("--time-format", day("2026-03-14", 1), day("2026-03-15", 1)),
+        refused(1, "is not a time in a known form; give its form with --time-format"),
     ),
     (
         "time-no-year.log",
@@ -196,7 +231,7 @@ CASES = [
         "time-file-name-style.csv",
         b"t,k\n2026-03-14_12-15,a\n",
         [*K, "--time", "t", *DAILY],
-        doubtful("--time-format", day("2026-03-14", 1)),
+        [day("2026-03-14", 1)],
     ),
     # JSON that is not one object a line
     ("json-array.json", json.dumps(ROWS).encode(), K, [n(2, records=3)]),
@@ -218,7 +253,7 @@ CASES = [
         "json-object-or-array.jsonl",
         b'{"a":{"k":"x"}}\n{"a":[{"k":"y"}]}\n',
         ["-c", "a.k"],
-        doubtful("[]", n(2)),
+        warned(":2: a path meets an array here", n(1, missing=1)),
     ),
     # Containers
     ("pack.csv.bz2", bz2.compress(b"k\na\n") + bz2.compress(b"b\n"), K, [n(2)]),
@@ -241,5 +276,10 @@ CASES = [
         ["-f", "1", "--where", r"2 !~ \.png$"],
         [n(2)],
     ),
-    ("where-unknown.csv", SALES, [*K, "--where", "contry=DE"], (2, "country")),
+    (
+        "where-unknown.csv",
+        SALES,
+        [*K, "--where", "contry=DE"],
+        refused(2, "no column 'contry'; the nearest names are 'country'"),
+    ),
 ]
