@@ -37,14 +37,15 @@ TEST_CASE(
       Bytes changed = bytes;
       changed[bit / 8] ^= static_cast<uint8_t>(1 << (bit % 8));
       changed = with_checksum_repaired(changed);
+      std::optional<AnySketch> loaded;
       try {
-        const AnySketch loaded = from_bytes(changed);
-        INFO(name << " bit " << bit);
-        CHECK((loaded.to_bytes() == changed));
-        CHECK(loaded.estimate().value >= 0);
+        loaded = from_bytes(changed);
       } catch (const DataError&) {
         continue;
       }
+      INFO(name << " bit " << bit);
+      CHECK((loaded->to_bytes() == changed));
+      CHECK(loaded->estimate().value >= 0);
     }
   }
 }
@@ -62,12 +63,14 @@ TEST_CASE("another system's sketch that is cut or changed is refused or is still
               "(nothing thrown)");
       Bytes changed = bytes;
       changed[at] ^= static_cast<uint8_t>(1 + at % 255);
+      std::optional<AnySketch> loaded;
       try {
-        const Estimate estimate = from_bytes(changed).estimate();
-        CHECK(estimate.lower <= estimate.upper);
+        loaded = from_bytes(changed);
       } catch (const DataError&) {
         continue;
       }
+      const Estimate estimate = loaded->estimate();
+      CHECK(estimate.lower <= estimate.upper);
     }
   }
 }

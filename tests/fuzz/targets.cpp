@@ -46,16 +46,16 @@ std::filesystem::path file_with(std::string_view text) {
 
 /// The bytes of the result, or the error.
 std::string outcome_of(std::string_view text, const InputOptions& input, size_t chunk_bytes) {
+  std::optional<Counts> counts;
   try {
-    const Bytes bytes =
-        count_files({file_with(text)}, {.input = input,
-                                        .sketch = {.precision = 4},
-                                        .run = {.threads = 1, .chunk_bytes = chunk_bytes}})
-            .to_bytes();
-    return {bytes.begin(), bytes.end()};
+    counts = count_files({file_with(text)}, {.input = input,
+                                             .sketch = {.precision = 4},
+                                             .run = {.threads = 1, .chunk_bytes = chunk_bytes}});
   } catch (const Error& error) {
     return error.what();
   }
+  const Bytes bytes = counts->to_bytes();
+  return {bytes.begin(), bytes.end()};
 }
 
 void check_chunks_change_nothing(std::string_view text, const InputOptions& input,
@@ -71,18 +71,28 @@ void check_estimate(const Estimate& estimate) {
       "the interval holds the estimate");
 }
 
-void own_format(std::string_view input) try {
+/// The result of reading an input, or nothing if it is refused. Only that step may throw `Error`.
+template <class Read>
+auto unless_refused(const Read& read) -> std::optional<decltype(read())> {
+  try {
+    return read();
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+void own_format(std::string_view input) {
   const Bytes bytes = with_checksum_repaired(bytes_of(input));
   if (!detail::has_magic(bytes)) return;
-  const Counts counts = Counts::from_bytes(bytes);
+  const auto loaded = unless_refused([&] { return Counts::from_bytes(bytes); });
+  if (!loaded) return;
+  const Counts& counts = *loaded;
   require(counts.to_bytes() == bytes, "a file has one spelling");
   for (const Result& result : counts.roll_up(counts.shape().by).results())
     check_estimate(result.estimate);
-} catch (const Error&) {
-  return;
 }
 
-void entropy_decoder(std::string_view input) try {
+void entropy_decoder(std::string_view input) {
   std::vector<uint64_t> bitmaps(size_t{16} << take_byte(input) % 4);
   std::memcpy(bitmaps.data(), input.data(), std::min(input.size(), 8 * bitmaps.size()));
   for (uint64_t& bitmap : bitmaps) bitmap >>= 3;
@@ -90,25 +100,18 @@ void entropy_decoder(std::string_view input) try {
   detail::write_bitmaps(bitmaps, out);
   std::vector<uint64_t> decoded(bitmaps.size());
   detail::ByteReader coded(out.view());
-  try {
-    detail::read_bitmaps(coded, 61, decoded);
-  } catch (const Error& error) {
-    require(false, error.what());
-  }
+  detail::read_bitmaps(coded, 61, decoded);
   require(decoded == bitmaps, "bitmaps survive the coder");
   detail::ByteReader garbage(bytes_of(input));
-  detail::read_bitmaps(garbage, 61, decoded);
-} catch (const Error&) {
-  return;
+  unless_refused([&] {
+    detail::read_bitmaps(garbage, 61, decoded);
+    return true;
+  });
 }
 
 void foreign_format(std::string_view input) {
-  std::optional<AnySketch> sketch;
-  try {
-    sketch = from_bytes(bytes_of(input));
-  } catch (const Error&) {
-    return;
-  }
+  std::optional<AnySketch> sketch = unless_refused([&] { return from_bytes(bytes_of(input)); });
+  if (!sketch) return;
   check_estimate(sketch->estimate());
   const Bytes bytes = (*sketch)->to_bytes();
   const AnySketch again =
@@ -186,7 +189,7 @@ void json_paths(std::string_view input) {
 }
 
 /// A few bytes can hold billions of rows, so the job is ended after its first round.
-void parquet(std::string_view input) try {
+void parquet(std::string_view input) {
   const uint8_t choice = take_byte(input);
   const auto on = [&](int bit) { return (choice >> bit & 1) != 0; };
   InputOptions options{.format = Format::parquet, .trim = on(2), .as_text = on(3)};
@@ -194,16 +197,17 @@ void parquet(std::string_view input) try {
   if (on(4)) options.where = {column + (on(7) ? ">=2026-03-14" : "<1.5")};
   if (on(5)) options.by = {on(7) ? column : "g"};
   on(6) ? void(options.all_columns = true) : options.columns.push_back(column);
-  const Counts counts = count_files(
-      {file_with(input)}, {.input = options,
-                           .sketch = {.precision = 4},
-                           .run = {.threads = 1,
-                                   .chunk_bytes = on(2) ? size_t{1} : size_t{4096},
-                                   .on_progress = [](const Progress&) { return false; }}});
-  for (const Result& result : counts.results())
+  const auto counts = unless_refused([&] {
+    return count_files({file_with(input)},
+                       {.input = options,
+                        .sketch = {.precision = 4},
+                        .run = {.threads = 1,
+                                .chunk_bytes = on(2) ? size_t{1} : size_t{4096},
+                                .on_progress = [](const Progress&) { return false; }}});
+  });
+  if (!counts) return;
+  for (const Result& result : counts->results())
     require(result.missing <= result.records, "the missing are among the records");
-} catch (const Error&) {
-  return;
 }
 
 /// Logs, documents, printed tables, archives, and the options that change how text is split.

@@ -277,12 +277,13 @@ TEST_CASE("a changed collection is refused or is the one spelling of its content
     CHECK_THROWS_AS(Counts::from_bytes(changed), DataError);
     CHECK_THROWS_AS(Counts::from_bytes(ByteView(bytes).first(bit / 8)), DataError);
     changed = with_checksum_repaired(changed);
+    std::optional<Counts> loaded;
     try {
-      const Bytes again = Counts::from_bytes(changed).to_bytes();
-      CHECK((again == changed));
+      loaded = Counts::from_bytes(changed);
     } catch (const DataError&) {
       continue;
     }
+    CHECK((loaded->to_bytes() == changed));
   }
 }
 
