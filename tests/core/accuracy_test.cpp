@@ -1,7 +1,10 @@
 // Accuracy is a distribution. With 2,000 trials, an RMSE is known to 1.6%, a bias to 0.022 standard
 // errors and a coverage to half a point, so each bound below is at least 4 of those from theory.
+#include <set>
+
 #include <nuniq/linear.hpp>
 #include <nuniq/plan.hpp>
+#include <nuniq/sliding_hll.hpp>
 
 #include "bench/accuracy/trials.hpp"
 #include "core/sketch/kinds.hpp"
@@ -63,6 +66,63 @@ TEST_CASE("each kind meets its theory on hashed keys, at every count", "[statist
         check_against_theory(errors[i], standard_error(spec), i + 1 == counts.size());
       }
     }
+  }
+}
+
+// These hashes take no seed, so each trial has keys of its own. The counts go through every form:
+// a list, sparse registers and dense ones.
+TEST_CASE("the intervals of other systems' sketches cover the count", "[statistics]") {
+  size_t kinds = 0;
+  for (const KindInfo& info : all_kinds()) {
+    if (info.basis != Basis::foreign) continue;
+    ++kinds;
+    for (const int precision : std::set{info.min_precision, std::max(info.min_precision, 10)}) {
+      const SketchSpec spec{.kind = info.kind, .precision = precision};
+      const uint64_t m = uint64_t{1} << precision;
+      const uint64_t largest = (precision > 10 ? 6 : 40) * m;
+      const std::vector<uint64_t> counts{1, 3, m / 4, m / 2, m, m + 2, 5 * m / 2, 5 * m, largest};
+      std::vector<Errors> errors(counts.size());
+      for (uint64_t trial = 0; trial < kTrials; ++trial) {
+        AnySketch sketch(spec);
+        const uint64_t first = bench::seed_of(trial) >> 2;
+        for (size_t i = 0; i < counts.size(); ++i) {
+          bench::add_range(sketch, first + (i == 0 ? 0 : counts[i - 1]), first + counts[i]);
+          errors[i].add(sketch.estimate(), static_cast<double>(counts[i]));
+        }
+      }
+      for (size_t i = 0; i < counts.size(); ++i) {
+        INFO(name_of(info.kind) << " p=" << precision << " n=" << counts[i]);
+        check_against_theory(errors[i], standard_error(spec), i + 1 == counts.size());
+      }
+      INFO(name_of(info.kind) << " p=" << precision << " must not have too wide an interval");
+      CHECK(errors.back().coverage() <= 0.97);
+    }
+  }
+  CHECK(kinds == 6);
+}
+
+TEST_CASE("the intervals of a sliding sketch cover the count of each window", "[statistics]") {
+  for (const int precision : {4, 8}) {
+    const int64_t m = int64_t{1} << precision;
+    const int64_t horizon = 20 * m;
+    const std::vector<int64_t> lengths{1, 3, m / 2, m, 5 * m / 2, 5 * m, horizon};
+    std::vector<Errors> errors(lengths.size());
+    for (uint64_t trial = 0; trial < kTrials; ++trial) {
+      SlidingHll sketch(horizon, precision, bench::seed_of(trial));
+      // Some keys have left the horizon by the end, and some have come twice.
+      for (int64_t time = 0; time < 2 * horizon; ++time)
+        sketch.add(time % (horizon + horizon / 2), time);
+      for (size_t i = 0; i < lengths.size(); ++i) {
+        errors[i].add(
+            lengths[i] == horizon ? sketch.estimate() : sketch.window(lengths[i]).estimate(),
+            static_cast<double>(lengths[i]));
+      }
+    }
+    for (size_t i = 0; i < lengths.size(); ++i) {
+      INFO("p=" << precision << " window=" << lengths[i]);
+      check_against_theory(errors[i], 1.04 / std::sqrt(m), lengths[i] == horizon);
+    }
+    CHECK(errors.back().coverage() <= 0.97);
   }
 }
 
