@@ -64,7 +64,21 @@ def cli(tmp_path):
 @pytest.fixture
 def data():
     """Public files that are not part of the project."""
-    folder = Path(os.environ.get("NUNIQ_DATA", ROOT.parent / "shared/data"))
+    if "NUNIQ_DATA" in os.environ:
+        folder = Path(os.environ["NUNIQ_DATA"])
+        assert folder.is_dir(), f"NUNIQ_DATA names {folder}, which is no folder"
+        return folder
+    folder = ROOT.parent / "shared/data"
     if not folder.is_dir():
         pytest.skip("the public data files are absent; NUNIQ_DATA names their folder")
     return folder
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    """Where the public files are named, a test of them that is skipped for any reason fails."""
+    report = (yield).get_result()
+    reads_data = "data" in getattr(item, "fixturenames", ())
+    if report.skipped and reads_data and "NUNIQ_DATA" in os.environ:
+        report.outcome = "failed"
+        report.longrepr = f"NUNIQ_DATA is set, but this test was skipped: {report.longrepr}"

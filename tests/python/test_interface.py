@@ -1,10 +1,11 @@
 """Every flag and Python name that has been released is still there, with the same spelling.
 
-tests/fixtures/interface.txt is only ever added to. To list what there is now, run this file with
-the path of the command.
+Each list in tests/fixtures is what one release has, and never changes. That of 1.1 includes all of
+1.0. To make the list of a new release, run this file with the path of its command.
 """
 
 import dataclasses
+import hashlib
 import inspect
 import re
 import subprocess
@@ -12,8 +13,11 @@ import sys
 from pathlib import Path
 
 import nuniq
+import pytest
 
 COMMANDS = ["count", "merge", "inspect", "overlap", "moments", "plan"]
+# The SHA-256 of each release's list, so that an edit of a list cannot hide a removal.
+RELEASES = {"1.1": "fbd6d69271b5b68a2c9b09f0205711129a9935911bf4b578d5b4c5e3baa4ca81"}
 
 
 def flags(path):
@@ -58,9 +62,11 @@ def interface(path):
             yield from describe(f"{module.__name__}.{name}", value)
 
 
-def test_nothing_released_is_gone(cli):
-    released = (Path(__file__).parents[1] / "fixtures/interface.txt").read_text().splitlines()
-    assert set(released) == set(interface(cli.path))
+@pytest.mark.parametrize("release", RELEASES)
+def test_nothing_released_is_gone(cli, release):
+    released = (Path(__file__).parents[1] / f"fixtures/interface-{release}.txt").read_bytes()
+    assert hashlib.sha256(released).hexdigest() == RELEASES[release]
+    assert set(released.decode().splitlines()) - set(interface(cli.path)) == set()
 
 
 if __name__ == "__main__":
