@@ -19,6 +19,7 @@ ColumnCost ColumnCost::of_count(bool is_exact, bool spills) {
   ColumnCost cost{.shared = size_t{5} << 10, .per_thread = size_t{6} << 10};
   // An exact count has 64 tables, and a lock for each.
   if (is_exact) cost.shared += size_t{28} << 10;
+  if (is_exact && !spills) cost.outgrown = size_t{512} << 10;
   // A set that spills keeps some full pages, and each thread has a page open in each partition.
   if (spills) {
     cost.shared += size_t{128} << 10;
@@ -30,7 +31,10 @@ ColumnCost ColumnCost::of_count(bool is_exact, bool spills) {
 ColumnMemory::ColumnMemory(const std::shared_ptr<detail::MemoryBudget>& budget, size_t columns,
                            ColumnCost cost, const Workers& workers)
     : share_(budget) {
-  const size_t tables = excess_over(kFreeSharedBytes, columns * cost.shared);
+  // A default limit leaves a fifth of the free memory anyway, and is not known yet.
+  const size_t outgrown =
+      budget->limit() == SIZE_MAX ? 0 : std::min(columns * cost.outgrown, budget->limit() / 5);
+  const size_t tables = excess_over(kFreeSharedBytes, columns * cost.shared + outgrown);
   const size_t scratch = excess_over(kFreeBytesPerThread, columns * cost.per_thread);
   try {
     share_.resize(tables + scratch);

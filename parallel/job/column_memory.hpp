@@ -13,6 +13,8 @@ struct ColumnCost {
 
   size_t shared = 0;
   size_t per_thread = 0;
+  /// What the allocator may keep of outgrown tables. It never counts for over a fifth of the limit.
+  size_t outgrown = 0;
 };
 
 /// The memory that a job needs for each column, however few rows it has: an empty table, and each
