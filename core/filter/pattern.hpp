@@ -22,7 +22,7 @@ class Pattern {
   ~Pattern();
 
   /// Whether it is anywhere in the text. `parts` gets the match and then its groups. A group that
-  /// took no part has no data.
+  /// took no part has no data. A byte that is not UTF-8 matches as its character in Windows-1252.
   bool find(std::string_view text, std::span<std::string_view> parts = {}) const;
 
   /// For the match and each group: its name, or else its number.
