@@ -111,14 +111,27 @@ class CombinedLine {
     return rest[0] == ' ' && rest.find("] \"") == kNowhere;
   }
 
+  static bool has_port(std::string_view host) {
+    const size_t colon = host.find(':', host.starts_with('[') ? host.find(']') : 0);
+    return colon != kNowhere && colon + 1 < host.size() &&
+           std::ranges::all_of(host.substr(colon + 1), is_digit);
+  }
+
+  /// Whether the first word is followed by a client, an ident and a user, and not by an ident and a
+  /// user's name with spaces in it. An ident is nearly always `-`.
+  static bool is_virtual_host(std::string_view first, std::string_view rest) {
+    if (first.ends_with(',') || count_of(rest, ' ') < 2) return false;
+    const std::string_view second = take_word(rest);
+    if (second == "-") return rest == "- -";
+    return second.find_first_of(".:,") != kNowhere || rest.starts_with("- ") || has_port(first);
+  }
+
   bool take_client(std::string_view text) {
     fields[kVhost] = {};
     const char* first = text.data();
     fields[kIp] = take_word(text);
     if (text == "- -") return clear({kIdent, kUser}), !fields[kIp].empty();
-    const std::string_view second = text.substr(0, text.find(' '));
-    if (!fields[kIp].ends_with(',') && second.find_first_of(".:") != kNowhere &&
-        count_of(text, ' ') >= 2) {
+    if (is_virtual_host(fields[kIp], text)) {
       fields[kVhost] = fields[kIp];
       first = text.data();
       fields[kIp] = take_word(text);
