@@ -8,6 +8,8 @@ namespace nuniq {
 /// The HLL of Apache DataSketches, which Spark and Druid use, with its hash and key rules: 1
 /// and 1.0 are two keys, NaN is one, and the empty string is skipped. It reads every mode and
 /// width, and writes a compact LIST, SET or HLL_8. It merges with its own kind only.
+/// Druid hashes strings as UTF-16LE unless its `stringEncoding` is `utf8`, and a merge with such a
+/// sketch counts each shared value twice.
 class DataSketchesHll final : public Sketch {
  public:
   static constexpr int kDefaultPrecision = 12;
