@@ -78,10 +78,12 @@ struct RowFinder {
     BitRow returns;
     BitRow quotes;
     auto any_bits = hn::Zero(Bytes());
+    auto least = hn::Set(Bytes(), 1);
     HWY_UNROLL(2)
     for (size_t i = 0; i < kStretchBlocks; ++i) {
       const char* block = text + 64 * i;
       any_bits = or_of_block(block, any_bits);
+      for_each_vector(block, [&](hn::Vec<Bytes> bytes) HWY_ATTR { least = hn::Min(least, bytes); });
       store_block_mask(block, IsByte{static_cast<uint8_t>(syntax.delimiter)}, marks[i]);
       store_block_mask(block, IsByte{'\n'}, feeds[i]);
       store_block_mask(block, IsByte{'\r'}, returns[i]);
@@ -132,6 +134,7 @@ struct RowFinder {
     }
     scan.line_breaks += count_bits(feeds);
     scan.ascii &= hn::AllFalse(Bytes(), IsNotAscii{}(any_bits));
+    scan.has_nul |= !hn::AllFalse(Bytes(), IsByte{0}(least));
     constexpr size_t kLast = kStretchBlocks - 1;
     state = {in_quotes, separators[kLast] >> 63, closing[kLast] >> 63, returns[kLast] >> 63};
     return true;
@@ -243,8 +246,11 @@ CsvScan find_rows(const char* text, uint32_t begin, uint32_t end, CsvSyntax synt
   RowFinder finder(syntax, state);
   for (uint32_t at = begin, size = 0; at < end; at += size) {
     size = std::min(end - at, kStretch);
-    if (kScalar || size < kStretch || !finder.take_stretch(text + at))
-      finder.scan.ascii &= for_each_block(text + at, 0, size, finder).ascii;
+    if (kScalar || size < kStretch || !finder.take_stretch(text + at)) {
+      const Sighted sighted = for_each_block(text + at, 0, size, finder);
+      finder.scan.ascii &= sighted.ascii;
+      finder.scan.has_nul |= sighted.nul;
+    }
     finder.list_rows(at, size, index);
   }
   state = finder.state;

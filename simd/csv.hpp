@@ -30,6 +30,7 @@ struct CsvScan {
   bool ascii = true;
   bool has_quotes = false;
   bool has_text_after_quote = false;
+  bool has_nul = false;
 };
 
 /// What `find_rows` writes. A separator is an unquoted delimiter or row end.

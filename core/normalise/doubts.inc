@@ -9,7 +9,8 @@ NUNIQ_DOUBT(nul_run,
             "a run of NUL bytes is passed over, as a log that was truncated has one; for binary "
             "data, use `raw`")
 NUNIQ_DOUBT(nul_in_line,
-            "some lines have NUL bytes in them; if those end the records, use `zero_terminated`")
+            "some lines have NUL bytes in them; if those end the records, use `zero_terminated`; "
+            "a run of NUL bytes may be where a log was truncated, and is counted as text")
 NUNIQ_DOUBT(text_after_quote,
             "some fields have text after a closing quote, and are taken as they stand; if quotes "
             "are plain text, use `quotes=false`, and if a backslash escapes them, `escape`")

@@ -126,7 +126,9 @@ class LogSplitter : public Splitter {
   void reject(Cursor& cursor, size_t line, const char* reason) const {
     if (cursor.is_unterminated && lines_.end(line) + 1 == cursor.text.size())
       return cursor.report.raise(Doubt::cut_last_line, text_.starts[line]);
-    cursor.report.reject(text_.starts[line], [&] { return reason; });
+    cursor.report.reject(text_.starts[line], [&] {
+      return std::string(reason).append(has_nul_run(text_[line]) ? kNulRunHint : "");
+    });
   }
 
   Lines lines_;

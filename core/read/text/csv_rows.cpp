@@ -42,6 +42,7 @@ void CsvRows::find(Cursor& cursor) {
     at = end;
     cursor.report.lines += scan.line_breaks;
     found.ascii &= scan.ascii;
+    found.has_nul |= scan.has_nul;
     found.has_quotes |= scan.has_quotes;
     found.has_text_after_quote |= scan.has_text_after_quote;
     const size_t rows = scan.rows;

@@ -36,6 +36,7 @@ class CsvSplitter final : public Splitter {
       if (rows_.line(row).starts_with("\x1a")) ++rows_.starts[row];
       if (!cursor.layout.is_printed && reasons > CsvRows::kOtherWidth) look_for_header(row);
     }
+    if (rows_.found.has_nul) judge.note_nuls();
     // Padding hides the names from the quick test.
     for (size_t row = 0; cursor.layout.is_printed && row < rows_.size; ++row) look_for_header(row);
   }

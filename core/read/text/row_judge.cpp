@@ -76,6 +76,7 @@ bool RowJudge::is_well_formed(size_t row, size_t header_width) const {
   const size_t width = rows_.widths[row];
   const auto reject = [&](const auto&... parts) {
     cursor_.report.reject(rows_.starts[row], [&] {
+      if (has_nul_run(rows_.line(row))) return concat(parts..., kNulRunHint);
       const bool has_backslash = rows_.line(row).find('\\') != std::string_view::npos;
       return concat(parts...,
                     has_backslash ? "; if a backslash escapes what follows it, use `escape`" : "");
@@ -137,6 +138,17 @@ void RowJudge::note_last_row(size_t row) const {
   if (!layout_.header || line.size() > kLongest) return;
   if (is_footer(line) || is_total(rows_.values(row, layout_.csv.quotes)))
     raise(Doubt::last_row, row);
+}
+
+void RowJudge::note_nuls() const {
+  if (cursor_.options.raw || layout_.csv.delimiter == '\0') return;
+  for (size_t row = 0; row < rows_.size; ++row) {
+    const std::string_view line = rows_.line(row);
+    if (line.size() < 2 || line.find('\0') == std::string_view::npos || is_utf16_line(line))
+      continue;
+    // An escape may stand for a single one.
+    if (!cursor_.options.escape || has_nul_run(line)) return raise(Doubt::nul_in_line, row);
+  }
 }
 
 void RowJudge::note_value(size_t row, std::string_view value) const {

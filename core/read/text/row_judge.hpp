@@ -23,6 +23,8 @@ class RowJudge {
   void note_value(size_t row, std::string_view value) const;
 
   static constexpr bool is_odd_start(char first) { return first == ' ' || first == '\\'; }
+  /// Warns of NUL bytes inside rows. Those that lead a row have been taken off it.
+  void note_nuls() const;
 
  private:
   bool has_other_delimiter(size_t row) const;

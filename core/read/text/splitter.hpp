@@ -70,12 +70,21 @@ std::unique_ptr<Splitter> make_json_splitter();
 /// The offset just past the first line feed that is at least `bytes` ahead, or the chunk's end.
 uint32_t end_of_lines(const Cursor& cursor, size_t bytes);
 
+inline constexpr std::string_view kShortestNulRun{"\0\0\0\0\0\0\0\0", 8};
+
 /// The length of the run of NUL bytes that a log has where it was truncated while open, or 0.
 inline size_t leading_nuls(std::string_view text) {
-  constexpr size_t kShortest = 8;
   const size_t run = std::min(text.find_first_not_of('\0'), text.size());
-  return run < kShortest ? 0 : run;
+  return run < kShortestNulRun.size() ? 0 : run;
 }
+
+inline bool has_nul_run(std::string_view text) {
+  return text.find(kShortestNulRun) != std::string_view::npos;
+}
+
+/// Follows the reason why a record that has such a run is malformed.
+inline constexpr std::string_view kNulRunHint =
+    "; it has a run of NUL bytes, as a log that was truncated has";
 
 /// Whether a line is like those of UTF-16 text in a Latin script.
 bool is_utf16_line(std::string_view line);
