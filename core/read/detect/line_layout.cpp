@@ -2,6 +2,7 @@
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
 #include "core/read/detect/layouts.hpp"
+#include "core/read/scan/name_index.hpp"
 
 namespace nuniq {
 namespace {
@@ -97,10 +98,11 @@ Layout log_layout(const LogFormat& format, const Request& request, const Sample&
   if (is_pattern) layout.warning_if_alone = "no line matches `pattern`";
   const std::vector<std::string> names = is_pattern ? names_with_a_value(request.rules, layout)
                                                     : request.rules.with_other_names(layout.labels);
+  NameIndex index(known);
   for (size_t i = 0; i < names.size(); ++i) {
     std::vector<size_t> found = is_pattern && i == 0 && layout.labels.empty()
                                     ? std::vector{first_group}
-                                    : matches(names[i], known);
+                                    : index.find(names[i]);
     if (size_t number = SIZE_MAX; is_pattern && found.empty()) {
       std::from_chars(names[i].data(), names[i].data() + names[i].size(), number);
       if (number < known.size() && concat(number) == names[i]) found = {number};

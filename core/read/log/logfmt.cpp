@@ -1,5 +1,6 @@
 // Pairs such as `at=info msg="two words"`, in any order.
 #include <set>
+#include <unordered_map>
 
 #include "core/base/text.hpp"
 #include "core/read/log/log_format.hpp"
@@ -37,26 +38,50 @@ bool for_each_pair(std::string_view line, const Visit& visit) {
 
 class LogfmtSplitter final : public LogSplitter<LogfmtSplitter> {
  public:
-  static const char* parse(Cursor& cursor, std::string_view line,
-                           std::span<std::string_view> values) {
+  void survey(Cursor& cursor) override {
     const std::vector<Selected>& columns = cursor.layout.columns;
+    if (std::ranges::equal(names_, columns, {}, {}, &Selected::name)) return;
+    columns_named_.clear();
+    names_.clear();
+    for (const Selected& column : columns) names_.push_back(column.name);
+    for (size_t c = 0; c < names_.size(); ++c) columns_named_[names_[c]].push_back(c);
+  }
+
+  const char* parse(Cursor& cursor, std::string_view line,
+                    std::span<std::string_view> values) const {
     std::ranges::fill(values, std::string_view());
-    cursor.report.found.resize(columns.size());
+    cursor.report.found.resize(names_.size());
     const bool is_whole =
         for_each_pair(line, [&](std::string_view key, std::string_view value, bool is_quoted) {
+          if (value.data() == nullptr) return;
           bool is_wanted = false;
-          for (size_t c = 0; c < columns.size() && value.data() != nullptr; ++c) {
-            if (columns[c].name != key) continue;
+          for_each_column(key, [&](size_t c) {
             if (!std::exchange(is_wanted, true) && is_quoted) value = unescape_in_place(value);
             values[c] = value;
             cursor.report.found[c] = 1;
-          }
-          if (!is_wanted && value.data() != nullptr && cursor.options.all_columns &&
-              !cursor.report.unlisted_field)
+          });
+          if (!is_wanted && cursor.options.all_columns && !cursor.report.unlisted_field)
             cursor.report.unlisted_field = key;
         });
     return is_whole ? nullptr : "this line is cut short, or a quote in it is out of place";
   }
+
+ private:
+  /// A few names are compared sooner than a key is hashed.
+  template <class Visit>
+  void for_each_column(std::string_view key, const Visit& visit) const {
+    constexpr size_t kMostCompared = 8;
+    if (names_.size() <= kMostCompared) {
+      for (size_t c = 0; c < names_.size(); ++c) {
+        if (names_[c] == key) visit(c);
+      }
+    } else if (const auto found = columns_named_.find(key); found != columns_named_.end()) {
+      for (const size_t c : found->second) visit(c);
+    }
+  }
+
+  std::vector<std::string> names_;
+  std::unordered_map<std::string_view, std::vector<size_t>> columns_named_;
 };
 
 bool is_all_pairs(std::string_view line) {

@@ -7,6 +7,7 @@
 #include "core/base/names.hpp"
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
+#include "core/read/scan/name_index.hpp"
 
 namespace nuniq {
 
@@ -43,9 +44,10 @@ std::vector<std::string> Request::all_names(std::vector<std::string> own) const 
 std::vector<std::optional<size_t>> Schema::find_listed(std::span<const std::string> names) {
   std::vector<std::optional<size_t>> positions(labels.size());
   std::vector<bool> used(names.size());
+  NameIndex index(names);
   for (size_t i = 0; i < labels.size(); ++i) {
     const bool same = i < names.size() && names[i] == labels[i];
-    const std::vector<size_t> found = same ? std::vector{i} : matches(labels[i], names);
+    const std::vector<size_t> found = same ? std::vector{i} : index.find(labels[i]);
     if (found.empty() || used[found[0]]) continue;
     positions[i] = found[0];
     used[found[0]] = true;
