@@ -65,9 +65,12 @@ def test_elements_of_other_sorts(cli):
 
 def test_a_document_cut_at_any_length(cli):
     text = json.dumps({"n": 12, "r": [{"k": 'a"'}, {"k": [1]}]}, indent=1).encode()
+    call = ("-c", "r[].k[]", "--format", "json")
     for size in range(4, len(text)):
-        done = cli.run("-c", "r[].k[]", "--skip-bad", "--format", "json", stdin=text[:size])
-        assert done.returncode != 0 or b"skipped 1 " in done.stderr, text[:size]
+        done = cli.run(*call, stdin=text[:size])
+        assert (done.returncode, done.stdout) == (1, b""), text[:size]
+        assert b"this JSON is cut short" in done.stderr, text[:size]
+        cli.refuses(1, "this JSON is cut short", *call, "--skip-bad", stdin=text[:size])
 
 
 @pytest.mark.parametrize(
@@ -132,3 +135,97 @@ def test_a_fault_among_lines_of_one_shape(cli, value):
     cli.refuses(
         1, ":9001: invalid JSON", *K, stdin=f'{good}{{"k":"u","v":{value}}}\n{good}'.encode()
     )
+
+
+def summary(cli, *call, stdin):
+    rows = cli.rows(*call, stdin=stdin.encode())
+    return [
+        (*row.get("group", []), row["estimate"], row["records"], row["missing"]) for row in rows
+    ]
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_an_element_that_lacks_the_key_or_is_null_is_missing(cli, copies):
+    text = '{"u":"bob","it":[{"k":"a","s":1},{"s":3},null]}\n' * copies
+    assert summary(cli, "-c", "it[].k", stdin=text) == [(1, 3 * copies, 2 * copies)]
+    assert cli.counts("-c", "u", "--where", "it[].k=", stdin=text.encode()) == [1]
+    assert summary(cli, "-c", "it[].s", "--by", "it[].k", stdin=text) == [
+        (None, 1, 2 * copies, copies),
+        ("a", 1, copies, 0),
+    ]
+    assert summary(cli, *K, stdin='[{"k":1},null]') == [(1, 2, 1)]
+
+
+def test_each_element_has_its_own_reading_of_a_dot(cli):
+    line = '{"a":[{"b.c":1},{"b":{"c":2}},{"b":{"c":3},"b.c":4}]}\n'
+    assert values(cli, line * 2, name="a[].b.c") == ["1", "2", "4"]
+    for line in (
+        '{"a.b":[{"k":1}],"a":{"b":[{"k":2}]}}\n',
+        '{"a":{"b":[{"k":2}]},"a.b":[{"k":1}]}\n',
+    ):
+        assert values(cli, line, name="a.b[].k") == values(cli, line * 2, name="a.b[].k") == ["1"]
+
+
+def test_fields_are_paired_where_a_key_has_brackets(cli):
+    text = '{"a[].x":1,"a":[{"y":"p"},{"y":"q"}]}\n{"a":{"x":2,"y":"q"}}\n'
+    assert summary(cli, "-c", "a[].x", "--by", "a[].y", stdin=text) == [
+        ("p", 1, 1, 0),
+        ("q", 1, 2, 1),
+    ]
+
+
+def test_an_envelope_without_elements_has_no_records(cli):
+    assert summary(cli, "-c", "R[].k", stdin='{"R":[]}') == [(0, 0, 0)]
+
+
+@pytest.mark.parametrize("size", [1, 9000, 150_000])
+@pytest.mark.parametrize(
+    ("form", "path"),
+    [
+        ('{"R":%s,"n":1,"R":[{"k":"new"}]}', "R[].k"),
+        ('{"R":%s,"\\u0052":{"k":"new"}}', "R[].k"),
+        ('{"a":{"R":%s},"a":{"R":[{"k":"new"}]}}', "a.R[].k"),
+        ('{"a":{"R":%s},"a":null}\n{"a":{"R":[{"k":"new"}]}}', "a.R[].k"),
+        ('{"R":%s,"R":[]}\n{"R":[{"k":"new"}]}', "R[].k"),
+    ],
+)
+def test_the_last_of_two_equal_lists_counts(cli, form, path, size):
+    text = form % json.dumps([{"k": f"old{i}"} for i in range(size)])
+    assert [value for value in values(cli, text, name=path) if value] == ["new"]
+
+
+def test_an_equal_key_that_comes_too_late_is_refused(cli):
+    text = '{"R":[' + '{"k":"old"},' * 400_000 + '{}],"R":[]}'
+    cli.refuses(1, "the key 'R' comes again", "-c", "R[].k", stdin=text.encode())
+
+
+def test_elements_that_are_held_back_are_not_one_record(cli):
+    text = json.dumps({"R": ROWS}, indent=0).encode()
+    assert cli.rows("-c", "R[].g", "--max-record", "100K", stdin=text)[0]["records"] == len(ROWS)
+
+
+@pytest.mark.parametrize("size", [1, 20_000])
+@pytest.mark.parametrize("padding", [0, 70_000])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_document_with_an_element_on_each_line(cli, size, padding, end):
+    second = json.dumps({"id": "b", "pad": "x" * padding})
+    lines = ['{"type":"x","features":[{"id":"a"},', second + ",", *['{"id":"b"},'] * size]
+    text = end.join([*lines, '{"id":"c"}],"bbox":[1]}', ""]).encode()
+    assert cli.counts("-c", "features[].id", stdin=text) == [3]
+    assert cli.counts("-c", "features[].id", "-c", "type", cli.write("f", text)) == [3, 1]
+
+
+@pytest.mark.parametrize("cut", ['{"k":[1,', '{"k":[', '{"k":', '{"k":"a,', '{"k":1,'])
+@pytest.mark.parametrize("lines", [1, 20_000])
+def test_a_first_line_that_is_cut_begins_no_document(cli, cut, lines):
+    (row,) = cli.rows(*K, "--skip-bad", stdin=(cut + "\n" + '{"k":2}\n' * lines).encode())
+    assert (row["records"], row["skipped"]) == (lines, 1)
+
+
+def test_many_keys_in_any_order(cli):
+    r = random.Random(1)
+    lines = [{f"k{k}": i % (k + 1) for k in r.sample(range(99), 99)} for i in range(60)]
+    rows = cli.rows("--all-columns", stdin="\n".join(map(json.dumps, lines)).encode())
+    assert {row["column"]: row["estimate"] for row in rows} == {
+        f"k{k}": min(k + 1, 60) for k in range(99)
+    }

@@ -347,8 +347,8 @@ def test_what_could_be_misread_is_refused(cli):
         rows = b"user_id,role\nu1,admin\n\nu2,user\nu3,admin\n".replace(b"\n", end)
         cli.refuses(2, "'user_id'", "-c", "user", stdin=rows)
     cli.refuses(1, ":1: this line is not a JSON object", *K, stdin=b'# a comment\n{"k":1}\n')
-    crossed = ("-c", "a[].x", "--by", "a[].y", "--by", "b")
-    cli.refuses(2, "jq", *crossed, stdin=b'{"a":[{"x":1,"y":2}],"b":3}\n')
+    crossed = ("-c", "a[].x[]", "--by", "a[].y", "--by", "b")
+    cli.refuses(2, "innermost list", *crossed, stdin=b'{"a":[{"x":[1],"y":2}],"b":3}\n')
     files = [cli.write("a.jsonl", '{"k":1}\n'), cli.write("b.jsonl", '{"j":1}\n')]
     assert b"b.jsonl: no record has the field 'k'" in cli.run(*K, *files).stderr
     cli.refuses(2, "looks like an input", *K, "--save", *files)

@@ -10,6 +10,7 @@ struct WantsNothing {
   static Place member(Place& /*object*/, std::string_view /*key*/) { return false; }
   static void end_member(Place /*member*/) {}
   static Place element(Place /*array*/) { return false; }
+  static void begin_element(Place /*element*/) {}
   static void container(Place& /*place*/, bool /*is_array*/) {}
   static void scalar(Place /*place*/, const uint32_t* /*token*/, size_t /*length*/) {}
 };

@@ -3,6 +3,7 @@
 #include "core/read/detect/layouts.hpp"
 #include "core/read/json/json_framer.hpp"
 #include "core/read/json/json_paths.hpp"
+#include "core/read/scan/name_index.hpp"
 #include "simd/json.hpp"
 
 namespace nuniq {
@@ -14,18 +15,36 @@ std::string_view after_space(std::string_view text) {
   return text.substr(std::min(text.find_first_not_of(kJsonSpace), text.size()));
 }
 
+/// What follows the object with which the text begins, or nothing if that does not end.
+std::optional<std::string_view> after_object(std::string_view text) {
+  simd::JsonNesting nesting;
+  const size_t end = simd::close_json_brackets(text, nesting);
+  return end > 0 ? std::optional(after_space(text.substr(end))) : std::nullopt;
+}
+
 /// What the first value shows of a file.
 struct JsonForm {
   explicit JsonForm(const Sample& sample) {
     const std::string_view text = after_space(sample.text);
     is_array = text.starts_with('[');
+    if (is_array && !sample.complete) {
+      const std::string_view first = after_space(text.substr(1));
+      has_large_element = first.starts_with('{') && !after_object(first);
+    }
     if (!text.starts_with('{')) return;
     simd::JsonNesting nesting;
     const size_t end = simd::close_json_brackets(text, nesting);
     std::string_view rest = text;
     const std::string_view line = trimmed(take_line(rest));
-    // A first line that is only cut short is followed by the next record.
-    const bool is_cut = rest.starts_with("{\"") && !line.ends_with('[');
+    // A first line that is only cut short is followed by the next record. If a value may come next,
+    // the second line may be an element too, and then a comma or a closing bracket follows it.
+    bool is_cut = rest.starts_with("{\"");
+    if ((end == 0 || end > line.size()) && (is_cut || rest.size() < 2) &&
+        std::string_view("[,:").find(line.back()) != std::string_view::npos) {
+      const std::optional<std::string_view> next = after_object(rest);
+      needs_more = !sample.complete && (!next || next->empty());
+      is_cut &= !needs_more && (next ? next->find_first_of(",]}") != 0 : !line.ends_with('['));
+    }
     const bool has_lines = !rest.empty() && !is_cut;
     is_spread = has_lines && (end == 0 || end > line.size());
     runs_on = end > 0 && end < line.size() && after_space(line.substr(end)).starts_with('{');
@@ -38,6 +57,8 @@ struct JsonForm {
   bool runs_on = false;
   bool is_large = false;
   bool is_alone = false;
+  bool has_large_element = false;
+  bool needs_more = false;  ///< The sample ends before it shows whether the first line is cut.
 };
 
 /// The array whose elements are the records, such as "Records[]"; or nothing.
@@ -53,18 +74,26 @@ std::string record_prefix(const Layout& layout, const JsonForm& form, const Valu
                            [&](const std::string& path) { return path.starts_with(prefix); }))
     return {};
   const bool has_several = std::ranges::count(paths, paths[0]) < std::ssize(paths);
-  const bool must_pair =
-      rules.options.time || (has_several && (rules.other_columns() > 0 || rules.joins_tuples));
-  const bool is_envelope = form.is_large || (form.is_alone && paths[0].size() > prefix.size());
-  return brackets == 0 || must_pair || is_envelope ? prefix : "";
+  const bool pairs = has_several && (rules.other_columns() > 0 || rules.joins_tuples);
+  const bool has_one_list = std::ranges::all_of(paths, [&](const std::string& path) {
+    return path.substr(0, path.rfind("[]")) == paths[0].substr(0, paths[0].rfind("[]"));
+  });
+  // Within a record, only the fields of one innermost list are paired, and a time may be in that
+  // list only if every column is.
+  const bool has_constant = paths.size() < layout.columns.size();
+  const bool needs_elements = (pairs && !has_one_list) || (rules.options.time && has_constant);
+  const bool is_envelope = form.is_large || (form.has_large_element && pairs) ||
+                           (form.is_alone && (pairs || paths[0].size() > prefix.size()));
+  return brackets == 0 || needs_elements || is_envelope ? prefix : "";
 }
 
 void select_paths(const Request& request, Layout& layout) {
   const InputOptions& options = request.rules.options;
   layout.labels = options.all_columns ? request.all_names(layout.known_names) : options.columns;
+  NameIndex index(layout.known_names);
   for (std::string path : request.rules.with_other_names(layout.labels)) {
     const size_t i = layout.columns.size();
-    const std::vector<size_t> found = matches(path, layout.known_names);
+    const std::vector<size_t> found = index.find(path);
     if (const std::optional<Selected> constant = request.from_path(path);
         constant && found.empty()) {
       layout.add_column(*constant, Section::kAbsent);
@@ -99,7 +128,8 @@ bool begins_as_json(std::string_view text, const InputOptions& options) {
 std::optional<Layout> json_layout(const Request& request, const Sample& sample) {
   const JsonForm form(sample);
   bool is_document = form.is_array || form.is_spread || form.runs_on;
-  if (!sample.final && !is_document && sample.text.find('\n') == std::string_view::npos)
+  if (!sample.final &&
+      (form.needs_more || (!is_document && sample.text.find('\n') == std::string_view::npos)))
     return std::nullopt;
   Layout layout;
   layout.make_splitter = make_json_splitter;
@@ -111,7 +141,7 @@ std::optional<Layout> json_layout(const Request& request, const Sample& sample) 
     column.is_list = !column.constant && column.name.find("[]", prefix.size()) != std::string::npos;
     paths.push_back(column.name);
   }
-  layout.pair_elements(request.rules, false);
+  layout.pair_elements(request.rules, true);
   layout.paths = std::make_shared<JsonPaths>(paths, prefix);
   is_document |= !prefix.empty();
   layout.syntax = is_document ? Layout::Syntax::json_document : Layout::Syntax::json;

@@ -1,6 +1,7 @@
 #include "core/read/json/json_framer.hpp"
 
 #include <nuniq/error.hpp>
+#include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
 #include "core/read/json/json_text.hpp"
 #include "simd/json.hpp"
@@ -15,24 +16,32 @@ class JsonFramer final : public Framer {
 
   Framed advance(std::string_view chunk, size_t carried, bool is_last,
                  std::vector<Extent>& records) override {
-    size_t begin = 0;  // Of the record, with what is carried.
+    records_ = &records;
     size_t at = 0;
     while (at < chunk.size()) {
       if (token_ == Token::none) {
-        begin = carried + at;
-        if (!take_mark(chunk[at]))
-          return {at, "invalid JSON: a comma, colon, bracket or value is missing or out of place"};
+        position_ = static_cast<uint32_t>(carried + at);
+        release_if_far(position_);
+        if (!take_mark(chunk[at])) return fail(at, std::move(fault_));
         if (token_ != Token::brackets) ++at;
       } else if (end_token(chunk, at) && role_ == Role::record) {
-        records.push_back({static_cast<uint32_t>(begin), static_cast<uint32_t>(carried + at)});
+        (envelope_.is_holding ? held_ : records)
+            .push_back({position_, static_cast<uint32_t>(carried + at)});
+        envelope_.has_records = true;
       }
     }
+    const size_t size = carried + chunk.size();
     const bool in_record = token_ != Token::none && role_ == Role::record;
-    const size_t end = in_record ? begin - std::min(begin, carried) : chunk.size();
+    if (!in_record) release_if_far(size);
+    const size_t unfinished = in_record ? size - position_ : 0;
     if (is_last && (token_ != Token::none || !levels_.empty()))
-      return {end, "this JSON is cut short: a bracket or a string is never closed"};
+      return fail(chunk.size() - std::min(unfinished, chunk.size()),
+                  "this JSON is cut short: a bracket or a string is never closed");
     if (is_last && !has_arrived_) throw UsageError(if_absent_);
-    return {end, {}};
+    const size_t needed = held_.empty() ? size - unfinished : held_[0].begin;
+    const size_t end = needed - std::min(needed, carried);
+    if (end > 0 || !records.empty()) move_offsets_back(static_cast<uint32_t>(carried + end));
+    return {end, {}, unfinished};
   }
 
  private:
@@ -46,6 +55,72 @@ class JsonFramer final : public Framer {
     size_t matched;  // The bytes of the path that lead here; more than all in the records' array.
   };
 
+  /// The object at the start of the path.
+  struct Envelope {
+    bool is_holding = false;
+    bool has_records = false;
+    /// The `matched` after each key on the way to its records, once they have been reached.
+    std::vector<size_t> route = {};
+  };
+
+  Framed fail(size_t end, std::string fault) {
+    release();
+    return {end, std::move(fault)};
+  }
+
+  void release() {
+    records_->insert(records_->end(), held_.begin(), held_.end());
+    held_.clear();
+    envelope_.is_holding = false;
+  }
+
+  void release_if_far(size_t position) {
+    if (!held_.empty() && position - held_[0].begin > kMostHeld) release();
+  }
+
+  void move_offsets_back(uint32_t bytes) {
+    for (Extent& record : held_) record = {record.begin - bytes, record.end - bytes};
+    position_ -= std::min(position_, bytes);
+  }
+
+  // An empty list is one missing value, but a document whose only list is empty has no records.
+  void begin_envelope() {
+    if (++envelopes_ == 2 && !envelope_.has_records) records_->push_back({position_, position_});
+    envelope_ = {.is_holding = true};
+  }
+
+  void end_envelope() {
+    release();
+    if (envelopes_ > 1 && !envelope_.has_records) records_->push_back({position_, position_});
+  }
+
+  /// For the value of a key on the path. It replaces the records so far if the key is a repeated
+  /// one, or ends another reading of the path that has no more steps.
+  bool begin_member(char c, size_t matched) {
+    std::vector<size_t> route;
+    for (const Level& level : levels_) {
+      if (level.matched > 0) route.push_back(level.matched);
+    }
+    route.push_back(matched);
+    const bool has_arrived = matched == path_.size();
+    std::vector<size_t>& earlier = envelope_.route;
+    if (!earlier.empty() && route.size() > earlier.size()) return begin_value(c, kOffPath);
+    if (!earlier.empty() &&
+        (has_arrived || std::equal(route.begin(), route.end(), earlier.begin()))) {
+      if (!envelope_.is_holding) {
+        fault_ = concat("the key ", quote(key_), " comes again, after more than ",
+                        size_text(kMostHeld), " of the list ", quote(path_),
+                        " have been counted; `jq -c .` keeps only the last of equal keys");
+        return false;
+      }
+      held_.clear();
+      envelope_.has_records = false;
+      earlier.clear();
+    }
+    if (has_arrived) earlier = std::move(route);
+    return begin_value(c, matched);
+  }
+
   /// Takes a byte that is in no token, which may begin one. Returns false if it is out of place.
   bool take_mark(char c) {
     if (is_json_space(c)) return true;
@@ -57,6 +132,7 @@ class JsonFramer final : public Framer {
     const Level level = levels_.back();
     const bool in_object = level.close == '}';
     if (c == level.close && (expected_ == Expected::first || expected_ == Expected::comma)) {
+      if (in_object && level.matched == 0) end_envelope();
       levels_.pop_back();
       expected_ = Expected::comma;
       return true;
@@ -65,7 +141,10 @@ class JsonFramer final : public Framer {
       return expected_ = in_object ? Expected::key : Expected::value, c == ',';
     if (expected_ == Expected::colon) return expected_ = Expected::value, c == ':';
     if (!in_object) return begin_value(c, level.matched);
-    if (expected_ == Expected::value) return begin_value(c, matched_with_key(level.matched));
+    if (expected_ == Expected::value) {
+      const size_t matched = matched_with_key(level.matched);
+      return matched == kOffPath ? begin_value(c, matched) : begin_member(c, matched);
+    }
     key_.clear();
     expected_ = Expected::colon;
     return c == '"' && begin_token(c, Role::key);
@@ -84,6 +163,7 @@ class JsonFramer final : public Framer {
     const bool has_arrived = matched == path_.size();
     has_arrived_ |= has_arrived;
     if (c == '[' ? has_arrived || levels_.empty() : c == '{' && !has_arrived) {
+      if (c == '{' && matched == 0) begin_envelope();
       levels_.push_back({c == '[' ? ']' : '}', has_arrived ? matched + 1 : matched});
       expected_ = Expected::first;
       return true;
@@ -126,6 +206,7 @@ class JsonFramer final : public Framer {
   }
 
   static constexpr size_t kOffPath = SIZE_MAX;
+  static constexpr size_t kMostHeld = size_t{4} << 20;
 
   std::string path_;
   std::string if_absent_;
@@ -136,6 +217,12 @@ class JsonFramer final : public Framer {
   Role role_ = Role::other;
   simd::JsonNesting nesting_;
   std::string key_;
+  std::string fault_ = "invalid JSON: a comma, colon, bracket or value is missing or out of place";
+  uint32_t position_ = 0;  // Of the current token or mark, counted from what is carried.
+  Envelope envelope_;
+  uint64_t envelopes_ = 0;
+  std::vector<Extent> held_;
+  std::vector<Extent>* records_ = nullptr;
 };
 
 }  // namespace

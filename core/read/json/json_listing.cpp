@@ -17,6 +17,7 @@ class PathLister {
   static Place member(Place& object, std::string_view key) { return concat(*object, ".", key); }
   static void end_member(const Place& /*member*/) {}
   static Place element(const Place& array) { return array->empty() ? "" : *array + "[]"; }
+  static void begin_element(const Place& /*element*/) {}
   static void container(Place& /*place*/, bool /*is_array*/) {}
 
   void scalar(const Place& place, const uint32_t* token, size_t /*length*/) {

@@ -16,11 +16,10 @@ using Node = JsonPaths::Node;
 constexpr size_t kMostFreeDots = 8;
 
 Node& member_of(Node& node, std::string_view key) {
-  const auto found = std::find_if(node.members.rbegin(), node.members.rend(),
-                                  [&](const Node& each) { return each.key == key; });
-  if (found != node.members.rend()) return *found;
-  node.members.emplace_back().key = key;
-  return node.members.back();
+  const auto [found, is_new] =
+      node.positions.try_emplace(std::string(key), static_cast<uint32_t>(node.members.size()));
+  if (is_new) node.members.emplace_back().key = key;
+  return node.members[found->second];
 }
 
 void add_keys(Node& node, std::string_view path, JsonPaths::Leaf leaf, bool free_dots);
@@ -32,6 +31,7 @@ void add_rest(Node& node, std::string_view rest, JsonPaths::Leaf leaf, bool free
     node.leaves.push_back(leaf);
   } else if (rest.starts_with("[]")) {
     node.elements.resize(1);
+    node.elements[0].columns.push_back(leaf.column);
     add_rest(node.elements[0], rest.substr(2), leaf, free_dots);
   } else if (rest.starts_with('.')) {
     add_keys(node, rest.substr(1), leaf, free_dots);
@@ -77,7 +77,7 @@ JsonPaths::JsonPaths(std::span<const std::string> paths, std::string_view prefix
     }
     repeated_.push_back(path.find("[]", prefix.size()) != std::string::npos ? 1 : 0);
   }
-  number_nodes(root_);
+  number_nodes(root_, prefix.empty() ? 0 : 1);
 }
 
 simd::JsonWanted JsonPaths::wanted(bool all_keys) const {
@@ -90,12 +90,23 @@ simd::JsonWanted JsonPaths::wanted(bool all_keys) const {
   return wanted;
 }
 
-void JsonPaths::number_nodes(Node& node) {
+const Node* Node::member_among_many(std::string_view name, uint32_t& hint) const {
+  if (hint >= members.size() || !members[hint].has_key(name)) {
+    const auto found = positions.find(name);
+    if (found == positions.end()) return nullptr;
+    hint = found->second;
+  }
+  return &members[hint++];
+}
+
+void JsonPaths::number_nodes(Node& node, size_t steps) {
+  node.steps = steps;
   node.number = nodes_++;
   const std::string padded = node.key + std::string(sizeof node.head, '\0');
   node.head = Node::head_of({padded.data(), node.key.size()});
-  for (Node& member : node.members) number_nodes(member);
-  for (Node& element : node.elements) number_nodes(element);
+  for (Node& member : node.members) number_nodes(member, steps + 1);
+  for (Node& element : node.elements) number_nodes(element, steps + 1);
+  node.end_number = nodes_;
 }
 
 }  // namespace nuniq

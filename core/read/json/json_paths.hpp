@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,10 +23,17 @@ class JsonPaths {
 
   struct Node {
     std::string key;
-    size_t number = 0;  ///< From 0 to below `JsonPaths::nodes()`.
+    /// From 0 to below `JsonPaths::nodes()`. Those of the nodes below it follow, up to
+    /// `end_number`.
+    size_t number = 0;
+    size_t end_number = 0;
+    size_t steps = 0;  ///< As a leaf in it would have.
     std::vector<Node> members;
+    std::map<std::string, uint32_t, std::less<>> positions;  ///< Of the members, by their keys.
     std::vector<Node> elements;  ///< One node for what is in an array, or none.
     std::vector<Leaf> leaves;
+    /// In a node for what is in an array: the columns that have a leaf in it or below it.
+    std::vector<size_t> columns;
 
     uint64_t head = 0;  ///< The key's first bytes, as `head_of` has them.
 
@@ -40,15 +48,23 @@ class JsonPaths {
              (name.size() <= 8 || name == key);
     }
 
+    bool contains(const Node& node) const {
+      return node.number >= number && node.number < end_number;
+    }
+
     /// `hint` is where to begin, and moves past the match: records tend to keep their order.
     const Node* member(std::string_view name, uint32_t& hint) const {
       if (members.size() == 1) return members[0].has_key(name) ? members.data() : nullptr;
+      if (members.size() > kMostScanned) return member_among_many(name, hint);
       for (size_t tried = 0; tried < members.size(); ++tried) {
         if (hint >= members.size()) hint = 0;
         if (members[hint++].has_key(name)) return &members[hint - 1];
       }
       return nullptr;
     }
+
+    static constexpr size_t kMostScanned = 32;
+    const Node* member_among_many(std::string_view name, uint32_t& hint) const;
   };
 
   /// The records are what `prefix` leads to, such as "Records[]". A path without it has no value.
@@ -69,7 +85,7 @@ class JsonPaths {
   bool is_repeated(size_t column) const { return repeated_[column] != 0; }
 
  private:
-  void number_nodes(Node& node);
+  void number_nodes(Node& node, size_t steps);
 
   Node root_;
   size_t nodes_ = 0;

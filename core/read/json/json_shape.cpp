@@ -2,6 +2,8 @@
 
 #include <simdjson.h>
 
+#include <map>
+
 namespace nuniq {
 namespace {
 
@@ -18,6 +20,10 @@ void JsonShape::learn(std::string_view line, std::span<const std::optional<uint3
   text_.assign(line).append(sizeof(uint64_t), '\0');
   piece_of_.assign(values.size(), std::nullopt);
   bytes_matched_ = blocks_waited_ = shortest_line_ = 0;
+  std::map<size_t, size_t> column_at;
+  for (size_t column = 0; column < values.size(); ++column) {
+    if (values[column]) column_at.emplace(*values[column], column);
+  }
   size_t piece_start = 0;
   const auto add_piece = [&](size_t end) {
     pieces_.push_back({&text_[piece_start], static_cast<uint32_t>(end - piece_start)});
@@ -28,8 +34,8 @@ void JsonShape::learn(std::string_view line, std::span<const std::optional<uint3
     const size_t start = at;
     at = line[at] == '"' ? end_of_string(line, at) : line.find_first_of(kBetweenValues, at);
     if (line[line.find_first_not_of(" \t\r", at)] == ':') continue;
-    if (const auto found = std::ranges::find(values, start); found != values.end())
-      piece_of_[static_cast<size_t>(found - values.begin())] = pieces_.size();
+    if (const auto found = column_at.find(start); found != column_at.end())
+      piece_of_[found->second] = pieces_.size();
     add_piece(start);
     piece_start = at;
   }

@@ -59,8 +59,10 @@ class JsonSkim {
     } else if (const Place element = visitor_.element(place); !element) {
       skip();
     } else {
-      for (++mark_; text_[at] != ']' && text_[at = tokens_.after(at)] != ']';)
+      for (++mark_; text_[at] != ']' && text_[at = tokens_.after(at)] != ']';) {
+        visitor_.begin_element(element);
         at = tokens_.after(value(at, element));
+      }
       ++mark_;
     }
     return mark_[-1];

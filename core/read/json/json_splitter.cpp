@@ -13,6 +13,7 @@ namespace {
 class JsonSplitter final : public Splitter {
  public:
   void survey(Cursor& cursor) override {
+    if (cursor.layout.syntax == Layout::Syntax::json_document) note_nuls_between_records(cursor);
     if (std::exchange(paths_, cursor.layout.paths) == cursor.layout.paths) return;
     wanted_ = paths_->wanted(cursor.options.all_columns);
     shape_.forget();
@@ -27,12 +28,22 @@ class JsonSplitter final : public Splitter {
     offsets_.clear();
     has_lines ? split_lines(cursor, stop) : split_document(cursor, bytes);
     values_.end_block();
+    if (cursor.layout.has_one_list()) turn_elements_into_rows(block);
     block.offsets = offsets_.data();
   }
 
  private:
   using Walk = JsonWalk<ValueCollector>;
   using Token = Walk::Token;
+
+  /// As Parquet does, so that a condition or a malformed value leaves out one element.
+  void turn_elements_into_rows(Block& block) {
+    std::vector<uint32_t>& rows = block.columns[0].rows;
+    for (uint32_t& row : rows) row = offsets_[row];
+    offsets_.swap(rows);
+    block.rows = offsets_.size();
+    for (TextBuffer& column : block.columns) column.rows.clear();
+  }
 
   /// Returns where indexing stopped.
   uint32_t index(const Cursor& cursor, uint32_t begin, uint32_t end, bool lines) {
@@ -56,7 +67,9 @@ class JsonSplitter final : public Splitter {
 
   static void reject_string(Cursor& cursor, uint32_t fault) {
     const char at = cursor.text[fault];
-    cursor.report.reject(fault, [&] {
+    cursor.report.reject(fault, [&]() -> std::string {
+      if (leading_nuls({&cursor.text[fault], cursor.text.size() - fault}) > 0)
+        return concat("invalid JSON: a string is broken", kNulRunHint);
       if (at == '\\') return "invalid JSON: a string has a bad escape";
       return at == '\n' || at == '\r'
                  ? "invalid JSON: a string is not closed"
@@ -135,6 +148,8 @@ class JsonSplitter final : public Splitter {
           continue;
         }
         cursor.report.reject(*first, [&] {
+          if (has_nul_run({text + *at, text + *end}))
+            return concat("this line is not valid JSON", kNulRunHint);
           if (text[*at] == '{') return std::string(walk.reason());
           return std::string(at == first ? "this line is not a JSON object"
                                          : "invalid JSON: text follows the object");
@@ -155,6 +170,22 @@ class JsonSplitter final : public Splitter {
     return std::ranges::all_of(token, is_json_space);
   }
 
+  /// The framer passes over those.
+  static void note_nuls_between_records(Cursor& cursor) {
+    const auto note = [&](uint32_t begin, size_t end) {
+      constexpr size_t kUsualGap = 2;
+      if (end - begin <= kUsualGap) return;
+      const size_t nul = std::string_view(cursor.text.data(), end).find('\0', begin);
+      if (nul != std::string_view::npos) cursor.report.raise(Doubt::nul_run, nul);
+    };
+    uint32_t begin = 0;
+    for (const Extent record : cursor.records) {
+      note(begin, record.begin);
+      begin = record.end;
+    }
+    note(begin, cursor.text.size());
+  }
+
   void split_document(Cursor& cursor, size_t bytes) {
     std::span<const Extent>& records = cursor.records;
     if (!records.empty()) {
@@ -162,7 +193,8 @@ class JsonSplitter final : public Splitter {
       while (count < records.size() && records[count].end - records[0].begin <= bytes) ++count;
       const uint32_t end = records[count - 1].end;
       const uint32_t fault = index(cursor, records[0].begin, end, false);
-      const bool is_skimmed = skim(cursor);
+      const bool is_skimmed =
+          std::ranges::none_of(records.first(count), &Extent::is_empty) && skim(cursor);
       if (is_skimmed) records = records.subspan(std::exchange(count, 0));
       Walk walk(tokens_, is_utf8_, values_);
       Token at = is_skimmed ? nullptr : tokens_.list().data();
@@ -172,6 +204,7 @@ class JsonSplitter final : public Splitter {
         reject_string(cursor, fault);
         records = records.subspan(1);
       }
+      if (!records.empty()) cursor.at = records[0].begin;
     }
     if (!records.empty()) return;
     cursor.at = static_cast<uint32_t>(cursor.text.size());
@@ -179,13 +212,20 @@ class JsonSplitter final : public Splitter {
   }
 
   Token read_element(Cursor& cursor, Walk& walk, Token at, Extent record) {
+    if (record.is_empty()) {
+      values_.start_record(record.begin);
+      accept(cursor, record.begin, record.end);
+      return at;
+    }
     while (*at < record.begin) ++at;
-    const bool fits = cursor.text[record.begin] == '{' || cursor.layout.paths->takes_any_record();
+    const std::string_view text(&cursor.text[record.begin], record.end - record.begin);
+    const bool fits = text[0] == '{' || text == "null" || cursor.layout.paths->takes_any_record();
     const Token after =
         fits && *at == record.begin ? walk.value(at, values_.start_record(*at)) : nullptr;
     if (after != nullptr && *after >= record.end)
       return accept(cursor, record.begin, record.end), after;
     cursor.report.reject(record.begin, [&] {
+      if (has_nul_run(text)) return concat("this record is not valid JSON", kNulRunHint);
       if (!fits)
         return std::string("this element is not a JSON object; the path '[]' counts such elements");
       return std::string(walk.reason().empty() ? "invalid JSON" : walk.reason());

@@ -6,6 +6,9 @@ namespace nuniq {
 
 void ValueCollector::start_block(Cursor& cursor, Block& block) {
   paths_ = cursor.layout.paths.get();
+  selected_ = cursor.layout.columns;
+  has_lists_ = std::ranges::any_of(selected_, &Selected::is_list);
+  list_sizes_.assign(selected_.size() + 1, 0);
   report_ = &cursor.report;
   block_ = &block;
   lists_all_ = cursor.options.all_columns;
@@ -50,9 +53,10 @@ void ValueCollector::note_container(Place& place, bool is_array) {
   } else if (is_array && !is_followed) {
     report_->raise(Doubt::array_in_path, offset_);
   }
+  if (is_array && is_followed) hits_.push_back({&node, {}, Hit::kList});
 }
 
-/// Of the readings of a path, the one with the fewest steps wins.
+/// Of the readings of a path in a record or an element, the one with the fewest steps wins.
 bool ValueCollector::take(const Hit& hit, const JsonTokens& tokens, bool is_utf8) {
   std::string_view text;
   if (hit.is_scalar() && hit.length > 0) {
@@ -70,23 +74,85 @@ bool ValueCollector::take(const Hit& hit, const JsonTokens& tokens, bool is_utf8
     TextBuffer& column = block_->columns[leaf.column];
     report_->found[leaf.column] = 1;
     if (leaf.steps > reading.steps) continue;
-    if (leaf.steps < reading.steps || !paths_->is_repeated(leaf.column)) {
-      column.size = reading.first;
-      reading = {.first = reading.first, .steps = leaf.steps};
-    }
+    column.size = reading.first;
+    reading = {.first = reading.first, .steps = leaf.steps};
     !hit.is_scalar() ? void(reading.bracket = hit.length) : column.push(text);
   }
   return true;
+}
+
+/// Takes the hits of a record or of one element, and returns the number of the hit after them.
+size_t ValueCollector::take_hits(size_t at, const Node& scope, const JsonTokens& tokens,
+                                 bool is_utf8) {
+  while (at < hits_.size()) {
+    const Hit& hit = hits_[at];
+    if (hit.node != nullptr && (hit.is_mark(Hit::kElement) || !scope.contains(*hit.node))) break;
+    if (hit.is_mark(Hit::kList)) {
+      at = take_list(at, tokens, is_utf8);
+      continue;
+    }
+    if (hit.node != nullptr && !take(hit, tokens, is_utf8)) has_bad_escape_ = true;
+    ++at;
+  }
+  return at;
+}
+
+/// Each element gives each column at least one entry, which is missing if the element is null or
+/// lacks the key. So the fields of an element have the same position in their columns.
+size_t ValueCollector::take_list(size_t at, const JsonTokens& tokens, bool is_utf8) {
+  std::vector<TextBuffer>& columns = block_->columns;
+  const Node& element = hits_[at++].node->elements[0];
+  const size_t base = outer_readings_.size();
+  for (const size_t column : element.columns) {
+    Reading& reading = readings_[column];
+    if (element.steps <= reading.steps) {
+      columns[column].size = reading.first;
+      reading = {.first = reading.first, .steps = element.steps};
+    }
+    outer_readings_.push_back({reading, columns[column].size});
+  }
+  while (at < hits_.size() && hits_[at].node == &element && hits_[at].is_mark(Hit::kElement)) {
+    for (const size_t column : element.columns) readings_[column] = {.first = columns[column].size};
+    at = take_hits(at + 1, element, tokens, is_utf8);
+    for (size_t i = 0; i < element.columns.size(); ++i) {
+      const size_t column = element.columns[i];
+      const Reading& inner = readings_[column];
+      if (columns[column].size == inner.first) columns[column].push({});
+      Reading& outer = outer_readings_[base + i].reading;
+      if (inner.bracket != 0 && outer.steps == element.steps) outer.bracket = inner.bracket;
+    }
+  }
+  for (size_t i = 0; i < element.columns.size(); ++i) {
+    const auto& [reading, size] = outer_readings_[base + i];
+    readings_[element.columns[i]] = reading;
+    if (reading.steps < element.steps) columns[element.columns[i]].size = size;
+  }
+  outer_readings_.resize(base);
+  return at;
+}
+
+/// Columns of one list must be of one size. They differ only where a key has `[]` in it, or where a
+/// list of one has no brackets.
+void ValueCollector::align_lists() {
+  std::vector<TextBuffer>& columns = block_->columns;
+  for (size_t i = 0; i < columns.size(); ++i) {
+    size_t& size = list_sizes_[selected_[i].list];
+    size = std::max(size, columns[i].size);
+  }
+  for (size_t i = 0; i < columns.size(); ++i) {
+    if (!selected_[i].is_list) continue;
+    while (columns[i].size < list_sizes_[selected_[i].list]) columns[i].push({});
+    columns[i].rows.resize(columns[i].size, static_cast<uint32_t>(block_->rows));
+  }
 }
 
 bool ValueCollector::resolve(const JsonTokens& tokens, bool is_utf8, std::string& reason) {
   std::vector<TextBuffer>& columns = block_->columns;
   for (size_t i = 0; i < columns.size(); ++i) readings_[i] = {.first = columns[i].size};
   reason.clear();
-  for (const Hit& hit : hits_) {
-    if (hit.node != nullptr && !take(hit, tokens, is_utf8))
-      reason = "invalid JSON: a string has a bad escape";
-  }
+  has_bad_escape_ = false;
+  take_hits(0, paths_->root(), tokens, is_utf8);
+  if (has_bad_escape_) reason = "invalid JSON: a string has a bad escape";
   for (size_t i = 0; i < columns.size() && reason.empty(); ++i) {
     if (readings_[i].bracket == 0) continue;
     const std::string& path = paths_->path(i);
@@ -102,9 +168,8 @@ bool ValueCollector::resolve(const JsonTokens& tokens, bool is_utf8, std::string
       continue;
     }
     if (columns[i].size == readings_[i].first) columns[i].push({});
-    if (paths_->is_repeated(i))
-      columns[i].rows.resize(columns[i].size, static_cast<uint32_t>(block_->rows));
   }
+  if (has_lists_ && reason.empty()) align_lists();
   block_->rows += reason.empty() ? 1 : 0;
   return reason.empty();
 }

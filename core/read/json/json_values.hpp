@@ -68,6 +68,8 @@ class ValueCollector {
     return {array.node->elements.empty() ? nullptr : array.node->elements.data()};
   }
 
+  void begin_element(const Place& element) { hits_.push_back({element.node, {}, Hit::kElement}); }
+
   void container(Place& place, bool is_array) {
     place.object = ++objects_;
     if (is_array || lists_all_ || !place.node->leaves.empty() || !place.node->elements.empty())
@@ -87,12 +89,18 @@ class ValueCollector {
 
  private:
   /// A value at the end of a path. An object or array has no token, and its bracket for a length.
+  /// The start of a list that a path goes through, and of each of its elements, is marked by a hit
+  /// too. A hit without a node has been overridden by a later key.
   struct Hit {
+    static constexpr size_t kList = 1;
+    static constexpr size_t kElement = 2;
+
     const Node* node = nullptr;
     std::array<uint32_t, 2> token{};
     size_t length = 0;
 
     bool is_scalar() const { return token[1] != 0; }
+    bool is_mark(size_t mark) const { return !is_scalar() && length == mark; }
   };
 
   struct Member {
@@ -101,18 +109,28 @@ class ValueCollector {
     size_t end_hit = 0;
   };
 
-  /// What the current record has given a column.
+  /// What the current record, or the current element of a list, has given a column.
   struct Reading {
     size_t first = 0;
     size_t steps = SIZE_MAX;
     size_t bracket = 0;
   };
 
+  /// A column's reading outside a list, and the column's size where the list began.
+  struct OuterReading {
+    Reading reading;
+    size_t size = 0;
+  };
+
   void note_container(Place& place, bool is_array);
   bool resolve(const JsonTokens& tokens, bool is_utf8, std::string& reason);
+  size_t take_hits(size_t at, const Node& scope, const JsonTokens& tokens, bool is_utf8);
+  size_t take_list(size_t at, const JsonTokens& tokens, bool is_utf8);
   bool take(const Hit& hit, const JsonTokens& tokens, bool is_utf8);
+  void align_lists();
 
   const JsonPaths* paths_ = nullptr;
+  std::span<const Selected> selected_;
   Report* report_ = nullptr;
   Block* block_ = nullptr;
   bool lists_all_ = false;
@@ -121,6 +139,10 @@ class ValueCollector {
   std::vector<Hit> hits_;
   std::vector<Member> last_seen_;  // For each node.
   std::vector<Reading> readings_;
+  std::vector<OuterReading> outer_readings_;  // For the columns of each list that is open.
+  std::vector<size_t> list_sizes_;            // By `Selected::list`.
+  bool has_lists_ = false;
+  bool has_bad_escape_ = false;
   std::string decoded_;
 };
 

@@ -18,6 +18,7 @@ namespace nuniq {
 ///     Place member(Place& object, std::string_view key);
 ///     void end_member(const Place& member);
 ///     Place element(const Place& array);
+///     void begin_element(const Place& element);
 ///     void container(Place&, bool is_array);
 ///     void scalar(const Place&, const uint32_t* token, size_t length);  // A string has no length.
 ///
@@ -81,7 +82,14 @@ class JsonWalk {
     if (depth > InputOptions::kMaxJsonDepth) return fail_in_depth();
     if (text_[*++at] == ']') return at + 1;
     for (;; ++at) {
-      at = kWanted ? value(at, visitor_.element(place), depth + 1) : skip(at, depth + 1);
+      Place element{};
+      if constexpr (kWanted) element = visitor_.element(place);
+      if (element) {
+        visitor_.begin_element(element);
+        at = value(at, element, depth + 1);
+      } else {
+        at = skip(at, depth + 1);
+      }
       if (at == nullptr) return at;
       if (text_[*at] != ',') return text_[*at] == ']' ? at + 1 : fail(at);
     }

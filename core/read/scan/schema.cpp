@@ -83,6 +83,12 @@ void Schema::pair_elements(const ValueRules& rules, bool can_pair) {
   }
 }
 
+bool Schema::has_one_list() const {
+  return !columns.empty() && std::ranges::all_of(columns, [&](const Selected& column) {
+    return column.is_list && column.list == columns[0].list;
+  });
+}
+
 Batch Schema::batch(std::span<Column> given, size_t rows, const ValueRules& rules) const {
   for (size_t i = 0; i < columns.size(); ++i) {
     if (columns[i].constant) given[i] = columns[i].constant->column(rows);

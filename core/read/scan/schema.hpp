@@ -76,6 +76,9 @@ struct Schema {
   /// paired and cannot be.
   void pair_elements(const ValueRules& rules, bool can_pair);
 
+  /// Whether all the columns are fields of the elements of one list.
+  bool has_one_list() const;
+
   /// Fills in the constant columns.
   Batch batch(std::span<Column> given, size_t rows, const ValueRules& rules) const;
 

@@ -6,8 +6,10 @@
 
 namespace nuniq {
 
-/// Where a record is.
+/// Where a record is. One without any text has all its values missing.
 struct Extent {
+  bool is_empty() const { return begin == end; }
+
   uint32_t begin = 0;
   uint32_t end = 0;
 };
@@ -20,6 +22,8 @@ class Framer {
     size_t end = 0;
     /// What is wrong at that offset, if anything.
     std::string fault;
+    /// The bytes so far of a record that has not ended.
+    size_t unfinished = 0;
   };
 
   Framer() = default;
@@ -27,8 +31,9 @@ class Framer {
   Framer& operator=(const Framer&) = delete;
   virtual ~Framer() = default;
 
-  /// Lists the records that end in the chunk. Their offsets count from the `carried` bytes before
-  /// it, which begin an unfinished record.
+  /// Lists the records that are complete. Their offsets count from the `carried` bytes before the
+  /// chunk, which are what earlier calls have left after their `end`. Those bytes are carried on
+  /// only if `end` is 0 and no record is listed.
   virtual Framed advance(std::string_view chunk, size_t carried, bool is_last,
                          std::vector<Extent>& records) = 0;
 };

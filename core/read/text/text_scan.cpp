@@ -171,7 +171,8 @@ class TextScan final : public Scan {
     if (chunk.is_last) end_last_line(chunk);
     // A chunk is no larger than the limit, so only a record that has been carried can pass it.
     const bool is_long = chunk.text.size() > input_.rules.options.max_record;
-    check_length(chunk, is_long ? first_record_size(view_of(chunk.text), layout_) : 0);
+    check_length(chunk, is_long ? first_record_size(view_of(chunk.text), layout_) : 0,
+                 carry_.size());
     chunk.follows_empty_line = after_empty_line_;
     if (!chunk.text.empty()) after_empty_line_ = ends_with_empty_line(view_of(chunk.text));
   }
@@ -182,7 +183,10 @@ class TextScan final : public Scan {
         framer_->advance(view_of(text), carry_.size(), chunk.is_last, chunk.records);
     take_records(chunk, text, framed.end);
     if (!framed.fault.empty()) throw DataError(framed.fault);
-    check_length(chunk, chunk.records.empty() ? 0 : chunk.records[0].end - chunk.records[0].begin);
+    uint32_t longest = 0;
+    for (const Extent record : chunk.records)
+      longest = std::max(longest, record.end - record.begin);
+    check_length(chunk, longest, framed.unfinished);
   }
 
   /// The chunk gets what was carried and the text up to `end`, and the rest is carried on.
@@ -194,10 +198,10 @@ class TextScan final : public Scan {
     carry_.insert(carry_.end(), text.begin() + static_cast<ptrdiff_t>(end), text.end());
   }
 
-  void check_length(Chunk& chunk, size_t first_record) const {
+  void check_length(Chunk& chunk, size_t longest_record, size_t unfinished) const {
     const size_t limit = input_.rules.options.max_record;
-    if (first_record > limit) chunk.text = {};
-    if (first_record <= limit && carry_.size() <= limit) return;
+    if (longest_record > limit) chunk.text = {};
+    if (longest_record <= limit && unfinished <= limit) return;
     throw DataError(
         concat("this record is longer than ", size_text(limit),
                layout_.syntax == Layout::Syntax::csv ? ", or a quote in it is never closed" : "",
@@ -290,7 +294,7 @@ class TextScan final : public Scan {
   uint64_t claimed_ = 0;
   Turns stitched_;
   BoundaryChain chain_;
-  std::vector<char> carry_;  // The unfinished record.
+  std::vector<char> carry_;  // The unfinished record, and any that the framer holds back.
   bool after_carriage_return_ = false;
   bool after_empty_line_ = false;
   bool stitch_failed_ = false;
