@@ -261,8 +261,16 @@ class TextScan final : public Scan {
     Block& block = chunk.block;
     block.columns.resize(layout_.columns.size());
     chunk.columns.resize(layout_.columns.size());
+    // Every row has an entry in every column, so short records among many columns take far more
+    // memory than their text. The size of a block then follows the length of the last one's rows.
+    constexpr size_t kMostEntries = size_t{1} << 20;
+    constexpr size_t kShortRow = 16;
+    const size_t most_rows = kMostEntries / std::max<size_t>(block.columns.size(), 1) + 1;
+    size_t row_bytes = kShortRow;
     for (bool wanted = true; wanted && !cursor.done();) {
-      chunk.splitter->split(cursor, batch_bytes, block);
+      const uint32_t begin = cursor.at;
+      chunk.splitter->split(cursor, std::min(batch_bytes, most_rows * row_bytes), block);
+      if (block.rows > 0) row_bytes = std::max(kShortRow, (cursor.at - begin) / block.rows);
       report.records += block.rows;
       std::ranges::transform(block.columns, chunk.columns.begin(), &TextBuffer::column);
       // Values end at ASCII bytes, so those of a valid block are valid.
