@@ -23,6 +23,8 @@ struct Batch {
   std::span<const Column> filters = {};  ///< One for each condition.
   const Column* clocks = nullptr;        ///< The time of day, if the times are dates.
   const Column* times = nullptr;
+  /// Whether a time that states no offset is in UTC, and not on the clocks of the job's time zone.
+  bool times_are_utc = false;
   std::span<const Periods> periods = {};  ///< One for each row, or none.
 
   /// Where each row is in its scan's unit, for a message. Without these, rows count from the first.

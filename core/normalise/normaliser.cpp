@@ -45,6 +45,26 @@ size_t row_of(const Column& column, size_t i) {
   }
 }
 
+/// The marks for no time and for an impossible one stay.
+void turn_seconds_into_periods(const Calendar& calendar, std::span<Periods> times) {
+  int64_t period = 0;
+  int64_t start = 0;
+  int64_t end = 0;
+  const auto period_of = [&](int64_t seconds) {
+    if (seconds == Periods::kImpossible) return seconds;
+    if (seconds < start || seconds >= end) {
+      period = calendar.period_of(seconds);
+      start = calendar.start_of(period);
+      end = calendar.start_of(period + 1);
+    }
+    return period;
+  };
+  for (Periods& time : times) {
+    if (time != PeriodReader::kNoTime)
+      time = {period_of(time.day_first), period_of(time.month_first)};
+  }
+}
+
 }  // namespace
 
 bool Normaliser::drop(size_t row) {
@@ -60,8 +80,11 @@ void Normaliser::read_periods(const Column& times, const ValueRules& rules) {
   if (times.rows != nullptr) throw UsageError("`time` cannot be the elements of an array");
   const TimeFormat* format = rules.time_format ? &*rules.time_format : nullptr;
   periods_.resize(times.size);
-  const PeriodReader::Findings found =
-      period_reader_.read(times, *rules.calendar, format, periods_.data());
+  const bool changes_zone = batch_->times_are_utc && !rules.calendar->zone_name().empty();
+  if (changes_zone && !utc_seconds_) utc_seconds_.emplace("1s", "");
+  const PeriodReader::Findings found = period_reader_.read(
+      times, changes_zone ? *utc_seconds_ : *rules.calendar, format, periods_.data());
+  if (changes_zone) turn_seconds_into_periods(*rules.calendar, periods_);
   if (format != nullptr && !format->has_year()) report_->raise(Doubt::no_year, place_of(0));
   for (const auto& [doubt, row] : {std::pair{Doubt::odd_epoch, found.odd_epoch},
                                    {Doubt::serial_date, found.serial_date},

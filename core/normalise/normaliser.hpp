@@ -58,6 +58,7 @@ class Normaliser {
   ClockJoiner clock_joiner_;
   std::deque<Years> years_;  // For each condition, and for the time.
   PeriodReader period_reader_;
+  std::optional<Calendar> utc_seconds_;
   std::vector<Periods> periods_;
   std::vector<uint8_t> dropped_;  // A flag for each row, or empty if none is dropped.
 };

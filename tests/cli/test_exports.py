@@ -195,3 +195,33 @@ def test_groups_that_differ_only_in_spaces(cli, other):
     lines = f'{{"k":1,"g":"{other}"}}\n{{"k":1,"g":"New York"}}\n'.encode()
     assert b"'New York' is more than one group" in cli.run(*K, "--by", "g", stdin=lines).stderr
     assert cli.run(*K, "--by", "g", stdin=lines.replace(b'"New York', b'"Paris')).stderr == b""
+
+
+@pytest.mark.parametrize("before", [1, 30_000])
+@pytest.mark.parametrize("row", ["a%s,b,c", "a,%sb,c", 'a,"b%s",c', "a,b,c%s"])
+@pytest.mark.parametrize("delimiter", ",\t")
+def test_a_run_of_nuls_inside_a_field(cli, before, row, delimiter):
+    rows = "x,y,z\n" * before
+    text = "k,l,m\n" + rows + row % ("\0" * 9) + "\n" + rows
+    done = cli.run("-c", "k", cli.write("f", text.replace(",", delimiter)))
+    assert done.stdout == b"2\n"
+    assert f"f:{before + 2}: some lines have NUL bytes" in done.stderr.decode()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "k,l\n1,2\n1,2%s1,2\n",
+        '{"k":1}\n{"k":"a%s{"k":2}\n',
+        '{"k":1}\n{"k":1%s{"k":2}\n',
+        '[{"k":1},{"k":%s2}]',
+        "#Fields: k l\n1 2\n1 2%s1 2\n",
+    ],
+)
+def test_a_record_that_a_run_of_nuls_breaks(cli, text):
+    cli.refuses(1, "a run of NUL bytes", "-c", "k", stdin=(text % ("\0" * 9)).encode())
+
+
+def test_a_run_of_nuls_between_json_documents(cli):
+    done = cli.run("-c", "k", stdin=b'[{"k":1}]\n' + bytes(9) + b'[{"k":2}]\n')
+    assert (done.stdout, b":2: a run of NUL bytes" in done.stderr) == (b"2\n", True)

@@ -189,3 +189,90 @@ def test_patterns(cli):
     )
     cli.refuses(2, "'user'", *named, "-c", "usr", stdin=lines)
     cli.refuses(2, "RE2", "--pattern", "(")
+
+
+@pytest.mark.parametrize(
+    ("start", "wanted"),
+    [
+        ("example.com:80 localhost - -", {"vhost": "example.com:80", "ip": "localhost"}),
+        ("web gateway - ann", {"vhost": "web", "ip": "gateway", "user": "ann"}),
+        ("web:80 pc id ann", {"vhost": "web:80", "ip": "pc", "ident": "id", "user": "ann"}),
+        ("web:80 - - -", {"vhost": "web:80"}),
+        ("web:80 unknown, 192.0.2.1 - -", {"vhost": "web:80", "ip": "unknown, 192.0.2.1"}),
+        ("192.0.2.1:5000 - Ann Lee", {"ip": "192.0.2.1:5000", "user": "Ann Lee"}),
+        ("2001:db8::1 id Ann Lee", {"ip": "2001:db8::1", "ident": "id", "user": "Ann Lee"}),
+    ],
+)
+def test_a_virtual_host_is_told_from_a_client(cli, start, wanted):
+    found = columns_of(cli, f'{start} {TIME} "-" 200 -')
+    assert found == wanted | {"time": TIME[1:-1], "status": "200"}
+
+
+@pytest.mark.parametrize(
+    ("written", "wanted"),
+    [
+        (r"CORP\\ann", r"CORP\ann"),
+        (r"a\x09b\xc3\xa9", "a\tbé"),
+        (r"\x2d", "-"),
+        (r"\x28empty)", "(empty)"),
+        (r"\x23a\x2cb", "#a,b"),
+        (r"\\x41\\\\\x41", r"\x41\\A"),
+        (r"C:\temp\u0041\"", r"C:\temp\u0041\""),
+        (r"\\a\x0a", r"\a\x0a"),
+        (r"\\x0a", r"\\x0a"),
+        (r"\xff", r"\xff"),
+        (r"\\xff", r"\\xff"),
+    ],
+)
+def test_zeeks_escapes(cli, written, wanted):
+    assert values(cli, f"#separator \\x09\n#fields\tk\tn\n{written}\t1\n") == [wanted]
+
+
+def test_a_comma_in_a_member_of_a_zeek_set_stays_escaped(cli):
+    log = "#fields\tk\n#types\tset[string]\na,b\na\\x2cb\n\\x41\n"
+    assert values(cli, log) == ["A", "a,b", "a\\x2cb"]
+
+
+def test_w3c_has_no_escapes(cli):
+    assert values(cli, "#Fields: k\nCORP\\\\x41\n") == ["CORP\\\\x41"]
+
+
+@pytest.mark.parametrize("separator", " \t")
+@pytest.mark.parametrize("more", [[], ["--clock", "time"], ["--time-format", "%Y-%m-%d %H:%M:%S"]])
+def test_w3c_times_are_utc(cli, separator, more):
+    lines = "2026-03-14 20:00:00 a\n2026-03-15 02:00:00 b\n2026-03-15 04:00:00 c\n"
+    log = "#Fields: date time k\n" + lines.replace(" ", separator)
+    call = ["-c", "k", "--time", "date", "--every", "1d", "--time-zone", "America/New_York", *more]
+    assert cli.counts(*call, stdin=log.encode()) == [2, 1]
+    assert cli.counts(*call, stdin=f"#Time Format: Local\n{log}".encode()) == [1, 2]
+
+
+def test_a_w3c_date_alone_is_the_same_in_every_zone(cli):
+    call = ["-c", "k", "--time", "date", "--every", "1d", "--time-zone", "America/New_York"]
+    (row,) = cli.rows(*call, stdin=b"#Fields: date k\n2026-03-14 a\n")
+    assert row["start"].startswith("2026-03-14")
+
+
+def test_logfmt_with_many_keys(cli):
+    lines = "".join(
+        " ".join(f'k{k}="\\\\{i % (k + 1)}"' for k in range(40)) + "\n" for i in range(9)
+    )
+    call = ["--all-columns", "--where", "k0=\\0"]
+    assert cli.counts(*call, stdin=lines.encode()) == [min(k + 1, 9) for k in range(40)]
+
+
+def test_a_pattern_takes_bytes_that_are_not_utf8(cli):
+    lines = b"\x80\xff u=M\xfcller ok\nu=M\xc3\xbcller \xe9\n\xc3\xa9 u=M\xf6\x80 ok\nu=\xe4\n"
+    assert values(cli, lines, "--pattern", r"^.*u=(?<k>\S+)") == ["Mö€", "Müller", "ä"]
+    assert values(cli, lines, "--pattern", r"u=(?<k>.Ü.)|(x)", "--ignore-case") == [None, "mül"]
+    assert cli.counts("--raw", "--pattern", r"u=(\S+)", stdin=lines) == [4]
+    assert cli.counts("--raw", "--where", "0~^u=M.ller .$|=.$", stdin=lines) == [2]
+
+
+@pytest.mark.parametrize("keys", [5000, 20_000])
+def test_lines_that_are_longer_than_the_sample(cli, keys):
+    names = [f"key{i:05}" for i in range(keys)]
+    logfmt = (" ".join(f"{name}=1" for name in names) + "\n") * 3
+    w3c = f"#Version: 1.0\n#Fields: {' '.join(names)}\n{' '.join('1' * keys)}\n"
+    for log in (logfmt, w3c):
+        assert [row["column"] for row in cli.rows("--all-columns", stdin=log.encode())] == names

@@ -15,9 +15,16 @@ std::optional<Layout> detect_layout(const Request& request, const Sample& sample
   if (options.format == Format::jsonl || options.format == Format::json ||
       (is_open && begins_as_json(sample.text, options)))
     return json_layout(request, sample);
+  // The sample's last line may be cut, and the line that names the columns may be that one.
+  const std::string_view lines =
+      sample.complete ? sample.text : sample.text.substr(0, sample.text.rfind('\n') + 1);
+  const bool names_are_cut = lines.empty() || sample.text.substr(lines.size()).starts_with('#');
   for (const LogFormat* log : {&kW3c, &kZeek, &kCombined, &kAlb, &kLogfmt}) {
-    if (options.format == log->format || (is_open && log->recognises(sample.text)))
-      return log_layout(*log, request, sample);
+    if (options.format != log->format &&
+        !(is_open && (log->recognises(sample.text) || log->recognises(lines))))
+      continue;
+    if (log->is_open && names_are_cut && !sample.final) return std::nullopt;
+    return log_layout(*log, request, sample);
   }
   return table_layout(request, sample);
 }

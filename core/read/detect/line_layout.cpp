@@ -89,6 +89,8 @@ Layout log_layout(const LogFormat& format, const Request& request, const Sample&
   Layout layout;
   layout.make_splitter = format.make_splitter;
   layout.has_sections = format.has_directives;
+  layout.times_are_utc =
+      format.has_utc_times != nullptr && format.has_utc_times(sample.text, options);
   layout.line_end = options.zero_terminated ? '\0' : '\n';
   const std::vector<std::string>& known = layout.known_names = format.names(sample.text, options);
   const size_t first_group = is_pattern && known.size() > 1 ? 1 : 0;

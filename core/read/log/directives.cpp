@@ -4,6 +4,7 @@
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
 #include "core/read/log/log_format.hpp"
+#include "core/read/scan/name_index.hpp"
 
 namespace nuniq {
 namespace {
@@ -42,9 +43,16 @@ std::optional<std::vector<std::string>> read_directive(std::string_view line, Se
   }
   if (line.starts_with("#unset_field") && line.size() > 13) section.no_value[0] = line.substr(13);
   if (line.starts_with("#empty_field") && line.size() > 13) section.no_value[1] = line.substr(13);
+  if (line.starts_with("#set_separator") && line.size() == 16) section.set_separator = line[15];
+  std::vector<std::string_view> fields;
+  if (line.starts_with("#types") && line.size() > 7) {
+    split_fields(line.substr(7), section.separator, fields);
+    section.is_set.clear();
+    for (const std::string_view type : fields) section.is_set.push_back(type.ends_with(']'));
+  }
   if (line.size() < 8 || !equal_ignoring_ascii_case(line.substr(0, 7), "#fields"))
     return std::nullopt;
-  std::vector<std::string_view> fields;
+  section.is_set.clear();
   split_fields(trimmed(line.substr(8)), section.separator, fields);
   return std::vector<std::string>(fields.begin(), fields.end());
 }
@@ -59,6 +67,8 @@ std::vector<std::string> directive_names(std::string_view sample, const InputOpt
 
 class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
  public:
+  explicit DirectiveSplitter(bool has_escapes) : has_escapes_(has_escapes) {}
+
   void survey(Cursor& cursor) override {
     directives_.clear();
     const std::string_view text(cursor.text.data(), cursor.text.size());
@@ -79,7 +89,8 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
       Section next = *section;
       const std::optional<std::vector<std::string>> names = read_directive(line, next);
       if (names) place_columns(cursor, *names, next);
-      if (names || next.separator != section->separator || next.no_value != section->no_value)
+      if (names || next.separator != section->separator || next.no_value != section->no_value ||
+          next.is_set != section->is_set || next.set_separator != section->set_separator)
         sections_.emplace_back(line.data(), section = std::make_shared<Section>(std::move(next)));
     }
   }
@@ -95,6 +106,7 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
     if (fields_.size() != *section.width)
       return "this line is cut short, or does not have the fields that the log names";
     select(fields_, section, values);
+    if (has_escapes_ && line.find('\\') != std::string_view::npos) unescape(section, values);
     // The clock is the next field, so that the two are one slice.
     if (section.clock != Section::kAbsent && !values.back().empty())
       values.back() = {values.back().data(), fields_[static_cast<size_t>(section.clock)].end()};
@@ -102,9 +114,26 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
   }
 
  private:
+  /// This follows `select`, since Zeek escapes a value that would pass for a missing one. A field
+  /// that is selected twice is decoded once.
+  void unescape(const Section& section, std::span<std::string_view> values) {
+    unescaped_.assign(fields_.size(), {});
+    for (size_t c = 0; c < values.size(); ++c) {
+      if (values[c].empty()) continue;
+      const auto field = static_cast<size_t>(section.positions[c]);
+      const bool is_set = field < section.is_set.size() && section.is_set[field];
+      if (unescaped_[field].empty()) {
+        unescaped_[field] = unescape_zeek_in_place(
+            values[c], is_set ? std::optional(section.set_separator) : std::nullopt);
+      }
+      values[c] = unescaped_[field];
+    }
+  }
+
   static void place_columns(Cursor& cursor, std::span<const std::string> names, Section& section) {
+    NameIndex index(names);
     const auto position_of = [&](std::string_view name) {
-      const std::vector<size_t> found = matches(name, names);
+      const std::vector<size_t> found = index.find(name);
       return found.empty() ? Section::kAbsent : static_cast<int64_t>(found[0]);
     };
     const std::vector<Selected>& columns = cursor.layout.columns;
@@ -123,10 +152,12 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
       throw UsageError("the log's field time does not follow its date; give it with `clock`");
   }
 
+  bool has_escapes_;
   std::vector<std::string_view> directives_;
   std::vector<std::pair<const char*, std::shared_ptr<const Section>>> sections_;
   size_t current_ = 0;
   std::vector<std::string_view> fields_;
+  std::vector<std::string_view> unescaped_;
 };
 
 /// Whether one of the directives at the top begins so.
@@ -137,8 +168,19 @@ bool has_directive(std::string_view sample, std::string_view beginning) {
   return false;
 }
 
+/// The format has its date and time in UTC. Windows Firewall says where it does otherwise, and a
+/// log with the field `tz` does too. A date without a time of day is the same in every zone.
+bool w3c_has_utc_times(std::string_view sample, const InputOptions& options) {
+  if (!options.time || loose(*options.time) != "date") return false;
+  const std::vector<std::string> names = directive_names(sample, options);
+  const bool has_clock =
+      options.clock ? loose(*options.clock) == "time" : !matches("time", names).empty();
+  return has_clock && matches("tz", names).empty() && !has_directive(sample, "#Time Format: Local");
+}
+
+template <bool kHasEscapes>
 std::unique_ptr<Splitter> make_directive_splitter() {
-  return std::make_unique<DirectiveSplitter>();
+  return std::make_unique<DirectiveSplitter>(kHasEscapes);
 }
 
 }  // namespace
@@ -149,7 +191,8 @@ const LogFormat kW3c{
     .names = directive_names,
     .is_open = true,
     .has_directives = true,
-    .make_splitter = make_directive_splitter};
+    .make_splitter = make_directive_splitter<false>,
+    .has_utc_times = w3c_has_utc_times};
 
 const LogFormat kZeek{.format = Format::zeek,
                       .recognises =
@@ -160,6 +203,6 @@ const LogFormat kZeek{.format = Format::zeek,
                       .names = directive_names,
                       .is_open = true,
                       .has_directives = true,
-                      .make_splitter = make_directive_splitter};
+                      .make_splitter = make_directive_splitter<true>};
 
 }  // namespace nuniq

@@ -16,6 +16,8 @@ struct LogFormat {
   bool is_open;
   bool has_directives;
   std::unique_ptr<Splitter> (*make_splitter)();
+  /// If set, tells whether the times that the options select are in UTC without saying so.
+  bool (*has_utc_times)(std::string_view sample, const InputOptions& options) = nullptr;
 };
 
 extern const LogFormat kCombined;
@@ -56,6 +58,10 @@ inline size_t find_unescaped_quote(std::string_view line, size_t from) {
 /// Undoes escapes such as \" and \x22 where the text lies, unless they stand for bytes that are no
 /// text. A line break stays escaped.
 std::string_view unescape_in_place(std::string_view text);
+
+/// The same for Zeek, which escapes only with two backslashes and as in \x09. The escape of `kept`
+/// stays too.
+std::string_view unescape_zeek_in_place(std::string_view text, std::optional<char> kept);
 
 /// The loop over a block's lines. `Parser` derives from this, and has
 ///

@@ -100,7 +100,8 @@ Batch Schema::batch(std::span<Column> given, size_t rows, const ValueRules& rule
           .groups = given.subspan(values, rules.options.by.size()),
           .filters = given.subspan(first_filter(rules), rules.conditions.size()),
           .clocks = rules.options.clock ? &given.last(2)[0] : nullptr,
-          .times = rules.options.time ? &given.back() : nullptr};
+          .times = rules.options.time ? &given.back() : nullptr,
+          .times_are_utc = times_are_utc};
 }
 
 std::vector<std::string> unique_names(std::span<const std::string> header) {

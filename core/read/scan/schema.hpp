@@ -88,6 +88,7 @@ struct Schema {
   std::vector<Selected> columns;
   /// Names that the input is known to have, for a suggestion if a column is never found.
   std::vector<std::string> known_names;
+  bool times_are_utc = false;  ///< As in `Batch`.
   std::vector<std::string> warnings;
   /// Is given only if no file of the job has its columns, or sets `Report::found`.
   std::string warning_if_alone;

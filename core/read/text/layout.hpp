@@ -33,6 +33,9 @@ struct Section {
   int64_t clock = kAbsent;
   char separator = 0;
   std::array<std::string, 2> no_value{"-", "-"};
+  /// Zeek: whether each field is a set or a vector, and what separates the members of those.
+  std::vector<bool> is_set = {};
+  char set_separator = ',';
 };
 
 /// What detection found out about one file: all that a parser needs to read any chunk of it.
