@@ -35,8 +35,8 @@ class JsonFramer final : public Framer {
     if (!in_record) release_if_far(size);
     const size_t unfinished = in_record ? size - position_ : 0;
     if (is_last && (token_ != Token::none || !levels_.empty()))
-      return fail(chunk.size() - std::min(unfinished, chunk.size()),
-                  "this JSON is cut short: a bracket or a string is never closed");
+      return fail(chunk.size(), "this JSON is cut short: a bracket or a string is never closed",
+                  unfinished);
     if (is_last && !has_arrived_) throw UsageError(if_absent_);
     const size_t needed = held_.empty() ? size - unfinished : held_[0].begin;
     const size_t end = needed - std::min(needed, carried);
@@ -63,9 +63,9 @@ class JsonFramer final : public Framer {
     std::vector<size_t> route = {};
   };
 
-  Framed fail(size_t end, std::string fault) {
+  Framed fail(size_t end, std::string fault, size_t unfinished = 0) {
     release();
-    return {end, std::move(fault)};
+    return {end, std::move(fault), unfinished};
   }
 
   void release() {

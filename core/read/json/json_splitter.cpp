@@ -172,10 +172,10 @@ class JsonSplitter final : public Splitter {
 
   /// The framer passes over those.
   static void note_nuls_between_records(Cursor& cursor) {
+    const std::string_view text(cursor.text.data(), cursor.text.size());
+    if (text.find('\0') == std::string_view::npos) return;
     const auto note = [&](uint32_t begin, size_t end) {
-      constexpr size_t kUsualGap = 2;
-      if (end - begin <= kUsualGap) return;
-      const size_t nul = std::string_view(cursor.text.data(), end).find('\0', begin);
+      const size_t nul = text.substr(0, end).find('\0', begin);
       if (nul != std::string_view::npos) cursor.report.raise(Doubt::nul_run, nul);
     };
     uint32_t begin = 0;

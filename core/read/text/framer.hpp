@@ -20,7 +20,7 @@ class Framer {
   struct Framed {
     /// What comes before this offset needs nothing of a later chunk.
     size_t end = 0;
-    /// What is wrong at that offset, if anything.
+    /// What is wrong at that offset, or in the unfinished record before it, if anything.
     std::string fault;
     /// The bytes so far of a record that has not ended.
     size_t unfinished = 0;

@@ -181,8 +181,14 @@ class TextScan final : public Scan {
     chunk.records.clear();
     const Framer::Framed framed =
         framer_->advance(view_of(text), carry_.size(), chunk.is_last, chunk.records);
+    if (!framed.fault.empty()) {
+      // The text before the fault gives its line.
+      chunk.text = text.first(framed.end);
+      prepend_carry(chunk);
+      chunk.text = chunk.text.first(chunk.text.size() - framed.unfinished);
+      throw DataError(framed.fault);
+    }
     take_records(chunk, text, framed.end);
-    if (!framed.fault.empty()) throw DataError(framed.fault);
     uint32_t longest = 0;
     for (const Extent record : chunk.records)
       longest = std::max(longest, record.end - record.begin);
