@@ -56,19 +56,24 @@ void ValueCollector::note_container(Place& place, bool is_array) {
   if (is_array && is_followed) hits_.push_back({&node, {}, Hit::kList});
 }
 
-/// Of the readings of a path in a record or an element, the one with the fewest steps wins.
-bool ValueCollector::take(const Hit& hit, const JsonTokens& tokens, bool is_utf8) {
-  std::string_view text;
-  if (hit.is_scalar() && hit.length > 0) {
-    text = {tokens.text() + hit.token[0], hit.length};
-    if (text == "null" || text == "NaN") text = {};
-  } else if (hit.is_scalar() && is_utf8 && !tokens.has_escape(hit.token.data())) {
-    text = tokens.string_at(hit.token.data());
-  } else if (hit.is_scalar()) {
-    decoded_.clear();
-    if (!tokens.append_string(hit.token.data(), is_utf8, decoded_)) return false;
-    text = decoded_;
+/// The text has no data if the value is missing, and lasts until the next call.
+[[gnu::always_inline]] inline std::string_view ValueCollector::text_of(const Hit& hit,
+                                                                       const JsonTokens& tokens,
+                                                                       bool is_utf8) {
+  if (!hit.is_scalar()) return {};
+  if (hit.length > 0) {
+    const std::string_view word(tokens.text() + hit.token[0], hit.length);
+    return word == "null" || word == "NaN" ? std::string_view() : word;
   }
+  if (is_utf8 && !tokens.has_escape(hit.token.data())) return tokens.string_at(hit.token.data());
+  decoded_.clear();
+  if (!tokens.append_string(hit.token.data(), is_utf8, decoded_)) has_bad_escape_ = true;
+  return decoded_;
+}
+
+/// Of the readings of a path in a record or an element, the one with the fewest steps wins.
+void ValueCollector::take(const Hit& hit, const JsonTokens& tokens, bool is_utf8) {
+  const std::string_view text = text_of(hit, tokens, is_utf8);
   for (const JsonPaths::Leaf& leaf : hit.node->leaves) {
     Reading& reading = readings_[leaf.column];
     TextBuffer& column = block_->columns[leaf.column];
@@ -78,7 +83,6 @@ bool ValueCollector::take(const Hit& hit, const JsonTokens& tokens, bool is_utf8
     reading = {.first = reading.first, .steps = leaf.steps};
     !hit.is_scalar() ? void(reading.bracket = hit.length) : column.push(text);
   }
-  return true;
 }
 
 /// Takes the hits of a record or of one element, and returns the number of the hit after them.
@@ -91,7 +95,7 @@ size_t ValueCollector::take_hits(size_t at, const Node& scope, const JsonTokens&
       at = take_list(at, tokens, is_utf8);
       continue;
     }
-    if (hit.node != nullptr && !take(hit, tokens, is_utf8)) has_bad_escape_ = true;
+    if (hit.node != nullptr) take(hit, tokens, is_utf8);
     ++at;
   }
   return at;
@@ -102,6 +106,7 @@ size_t ValueCollector::take_hits(size_t at, const Node& scope, const JsonTokens&
 size_t ValueCollector::take_list(size_t at, const JsonTokens& tokens, bool is_utf8) {
   std::vector<TextBuffer>& columns = block_->columns;
   const Node& element = hits_[at++].node->elements[0];
+  if (ends_all_paths(element)) return take_plain_list(at, element, tokens, is_utf8);
   const size_t base = outer_readings_.size();
   for (const size_t column : element.columns) {
     Reading& reading = readings_[column];
@@ -129,6 +134,24 @@ size_t ValueCollector::take_list(size_t at, const JsonTokens& tokens, bool is_ut
   }
   outer_readings_.resize(base);
   return at;
+}
+
+size_t ValueCollector::take_plain_list(size_t at, const Node& element, const JsonTokens& tokens,
+                                       bool is_utf8) {
+  size_t end = at;
+  while (end < hits_.size() && hits_[end].node == &element) ++end;
+  for (const JsonPaths::Leaf& leaf : element.leaves) {
+    Reading& reading = readings_[leaf.column];
+    if (leaf.steps > reading.steps) continue;
+    TextBuffer& column = block_->columns[leaf.column];
+    column.size = reading.first;
+    reading = {.first = reading.first, .steps = leaf.steps};
+    for (const Hit& hit : std::span(hits_).subspan(at, end - at)) {
+      if (!hit.is_scalar()) reading.bracket = hit.length;
+      column.push(text_of(hit, tokens, is_utf8));
+    }
+  }
+  return end;
 }
 
 /// Columns of one list must be of one size. They differ only where a key has `[]` in it, or where a

@@ -68,7 +68,9 @@ class ValueCollector {
     return {array.node->elements.empty() ? nullptr : array.node->elements.data()};
   }
 
-  void begin_element(const Place& element) { hits_.push_back({element.node, {}, Hit::kElement}); }
+  void begin_element(const Place& element) {
+    if (!ends_all_paths(*element.node)) hits_.push_back({element.node, {}, Hit::kElement});
+  }
 
   void container(Place& place, bool is_array) {
     place.object = ++objects_;
@@ -122,11 +124,18 @@ class ValueCollector {
     size_t size = 0;
   };
 
+  /// Each element of such a list, as of `tags[]`, is one hit, and so needs no mark.
+  static bool ends_all_paths(const Node& element) {
+    return element.members.empty() && element.elements.empty();
+  }
+
   void note_container(Place& place, bool is_array);
   bool resolve(const JsonTokens& tokens, bool is_utf8, std::string& reason);
   size_t take_hits(size_t at, const Node& scope, const JsonTokens& tokens, bool is_utf8);
   size_t take_list(size_t at, const JsonTokens& tokens, bool is_utf8);
-  bool take(const Hit& hit, const JsonTokens& tokens, bool is_utf8);
+  size_t take_plain_list(size_t at, const Node& element, const JsonTokens& tokens, bool is_utf8);
+  std::string_view text_of(const Hit& hit, const JsonTokens& tokens, bool is_utf8);
+  void take(const Hit& hit, const JsonTokens& tokens, bool is_utf8);
   void align_lists();
 
   const JsonPaths* paths_ = nullptr;
