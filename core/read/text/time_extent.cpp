@@ -25,6 +25,16 @@ size_t end_of(std::string_view field, std::string_view line) {
   return static_cast<size_t>(field.data() + field.size() - line.data());
 }
 
+/// The same without the punctuation that follows it, as in `PM,`, `+02:00]` or `UTC:host`.
+std::string_view next_word(std::string_view line, size_t at) {
+  std::string_view word = next_field(line, at);
+  const bool is_name = !word.empty() && word[0] > '9' && word.find_first_of("+-") != 3;
+  word = word.substr(0, word.find_first_of(is_name ? ",;|)]>\"':" : ",;|)]>\"'"));
+  const bool is_abbreviated = word.size() == 4 && word[1] == '.';
+  if (word.ends_with(':') || (word.ends_with('.') && !is_abbreviated)) word.remove_suffix(1);
+  return word;
+}
+
 bool is_epoch(std::string_view field) {
   const bool is_date = field.size() == 8 && (field.starts_with("19") || field.starts_with("20"));
   return !is_date && field.find_first_not_of("0123456789.") == kNowhere &&
@@ -73,11 +83,13 @@ size_t after_clock(std::string_view line, size_t length) {
   const std::string_view time = line.substr(0, length);
   const size_t colon = time.find(':');
   if (time.find_first_of("Zz+-", colon) != kNowhere) return length;
+  // What follows the end of a clause is the message, even if it looks like a zone.
+  if (time.ends_with(',') || time.ends_with(';') || time.ends_with(':')) return length;
   const bool is_iso = colon >= 3 && time[colon - 3] == 'T';
-  std::string_view next = next_field(line, length);
+  std::string_view next = next_word(line, length);
   if (!is_iso && is_half_of_day(next)) {
     length = end_of(next, line);
-    next = next_field(line, length);
+    next = next_word(line, length);
   }
   return is_offset(next) || is_zone(next) ? end_of(next, line) : length;
 }
@@ -103,11 +115,11 @@ size_t time_extent(std::string_view rest, size_t length, const InputOptions& opt
   if (next == "-" || next == "at") next = next_field(rest, end_of(next, rest));
   if (!is_clock(next)) return length;
   length = after_clock(rest, end_of(next, rest));
-  next = next_field(rest, length);
+  next = next_word(rest, length);
   if (!lacks_year || options.year || next.size() != 4 || !std::ranges::all_of(next, is_digit))
     return length;
   length = end_of(next, rest);
-  next = next_field(rest, length);
+  next = next_word(rest, length);
   return is_offset(next) || is_zone(next) ? end_of(next, rest) : length;
 }
 
