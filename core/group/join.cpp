@@ -42,6 +42,26 @@ bool same_grouping(const Shape& a, const Shape& b) {
          a.every == b.every && a.time_zone == b.time_zone;
 }
 
+bool keeps_offset_of_2020(const CountsData& data) {
+  return data.calendar && data.calendar->keeps_offset_of_2020();
+}
+
+/// Results that version 1.1 stored can be joined only by periods that lie as they did then.
+void check_periods_lie_alike(const CountsData& a, const CountsData& b) {
+  if (keeps_offset_of_2020(a) == keeps_offset_of_2020(b)) return;
+  const CountsData& newer = keeps_offset_of_2020(a) ? b : a;
+  for (const auto& table : newer.tables) {
+    for (const GroupTable::Entry& entry : table->entries()) {
+      if (!newer.calendar->differs_from_offset_of_2020(label::periods_of(entry.label).day_first))
+        continue;
+      throw MergeError(
+          concat("cannot merge periods on the clocks of ", newer.shape.time_zone,
+                 " with ones that an earlier version laid by its offset of 2020; count "
+                 "those again, or drop the periods with `roll_up`"));
+    }
+  }
+}
+
 }  // namespace
 
 void Counts::merge(const Counts& other) {
@@ -52,8 +72,10 @@ void Counts::merge(const Counts& other) {
                             " with ones that are ", describe_grouping(shape()),
                             "; roll them up first, with `roll_up`"));
   }
+  check_periods_lie_alike(*data_, from);
   AnySketch common(spec());
   common.merge(AnySketch(other.spec()));
+  if (keeps_offset_of_2020(from)) data_->calendar->keep_offset_of_2020();
 
   data_->fold_to(common->spec(), data_->rules.exact && from.rules.exact, from.rules.limit);
   data_->knows_records = data_->knows_records && from.knows_records;
@@ -101,10 +123,11 @@ Counts Counts::roll_up(std::span<const std::string> by, const std::string& every
   }
   const std::optional<Calendar>& fine = data_->calendar;
   if (!every.empty() && !fine) throw UsageError("the results have no periods to roll up (`every`)");
-  const auto coarse = every.empty() ? std::nullopt : std::optional(Calendar(every, to.time_zone));
+  auto coarse = every.empty() ? std::nullopt : std::optional(Calendar(every, to.time_zone));
+  if (coarse && fine->keeps_offset_of_2020()) coarse->keep_offset_of_2020();
 
   std::vector<label::Member> members(shape().by.size());
-  return Counts(data_->relabelled(std::move(to), [&](std::string_view old, std::string& out) {
+  auto rolled_up = data_->relabelled(std::move(to), [&](std::string_view old, std::string& out) {
     for (label::Member& member : members) member = label::take(old);
     for (const size_t i : kept) label::append(members[i], out);
     if (!coarse) return;
@@ -115,7 +138,9 @@ Counts Counts::roll_up(std::span<const std::string> by, const std::string& every
                               every, " (`every`)"));
     }
     label::append(Periods{joined, joined}, out);
-  }));
+  });
+  rolled_up->calendar = coarse;
+  return Counts(std::move(rolled_up));
 }
 
 }  // namespace nuniq

@@ -50,6 +50,37 @@ void write_sketch(const Sketch& sketch, KeyTraits traits, ByteWriter& out) {
 
 AnySketch read_sketch(ByteReader& in) { return SketchCodec::read_body(in.raw(in.varint())); }
 
+/// Version 1.1 laid short periods by the zone's offset of 2020. A period that lies elsewhere on the
+/// zone's clocks is stored with this added to its number, so that the two are never confused.
+constexpr int64_t kShiftedPeriodMark = int64_t{1} << 48;
+
+int64_t stored_number(int64_t period, const Calendar& calendar) {
+  const bool is_shifted =
+      !calendar.keeps_offset_of_2020() && calendar.differs_from_offset_of_2020(period);
+  return is_shifted ? period + kShiftedPeriodMark : period;
+}
+
+/// Reads the period numbers of one file, and finds from them how its periods lie.
+class PeriodNumberReader {
+ public:
+  int64_t read(ByteReader& in, Calendar& calendar) {
+    const int64_t stored = in.signed_varint();
+    const bool is_marked = stored > kShiftedPeriodMark / 2;
+    const int64_t period = is_marked ? stored - kShiftedPeriodMark : stored;
+    expect(period >= calendar.period_of(kEarliestTime) && period <= calendar.period_of(kLatestTime),
+           "a period is out of range");
+    const bool differs = calendar.differs_from_offset_of_2020(period);
+    if (differs && !is_marked) calendar.keep_offset_of_2020();
+    any_marked_ = any_marked_ || is_marked;
+    expect((differs || !is_marked) && !(any_marked_ && calendar.keeps_offset_of_2020()),
+           "its periods do not fit this system's rules for its time zone");
+    return period;
+  }
+
+ private:
+  bool any_marked_ = false;
+};
+
 void write_table(const CountsData& data, const GroupTable& table, ByteWriter& out) {
   const std::vector<GroupTable::Entry> entries = table.sorted_entries(data.shape.by.size());
   // Room that is never written to costs nothing, and growing would hold a large file twice.
@@ -62,7 +93,8 @@ void write_table(const CountsData& data, const GroupTable& table, ByteWriter& ou
   for (const GroupTable::Entry& entry : entries) {
     std::string_view rest = entry.label;
     for (size_t i = 0; i < data.shape.by.size(); ++i) write_name(label::take(rest), out);
-    if (data.calendar) out.signed_varint(label::periods_of(rest).day_first);
+    if (data.calendar)
+      out.signed_varint(stored_number(label::periods_of(rest).day_first, *data.calendar));
     write_sketch(*entry.state->sketch(table.rules()), table.rules().traits, out);
   }
 }
@@ -86,7 +118,8 @@ class Allowance {
   size_t left_;
 };
 
-void read_table(const CountsData& data, ByteReader& in, Allowance& allowance, GroupTable& table) {
+void read_table(CountsData& data, ByteReader& in, Allowance& allowance, PeriodNumberReader& periods,
+                GroupTable& table) {
   const size_t states = in.count();
   expect(data.is_grouped() || states == 1, "a column has no single result");
   std::string previous;
@@ -94,10 +127,7 @@ void read_table(const CountsData& data, ByteReader& in, Allowance& allowance, Gr
     std::string label;
     for (size_t j = 0; j < data.shape.by.size(); ++j) label::append(read_name(in), label);
     if (data.calendar) {
-      const int64_t period = in.signed_varint();
-      expect(period >= data.calendar->period_of(kEarliestTime) &&
-                 period <= data.calendar->period_of(kLatestTime),
-             "a period is out of range");
+      const int64_t period = periods.read(in, *data.calendar);
       label::append(Periods{period, period}, label);
     }
     expect(i == 0 || label::before(previous, label, data.shape.by.size()),
@@ -115,6 +145,7 @@ void read_table(const CountsData& data, ByteReader& in, Allowance& allowance, Gr
 
 std::unique_ptr<CountsData> read_collection(ByteReader in, size_t max_memory) {
   Allowance allowance(in.remaining(), max_memory);
+  PeriodNumberReader periods;
   Shape shape{.columns = {}};
   const size_t names = in.count();
   expect(names <= InputOptions::kMaxColumns, "it has too many group names");
@@ -136,7 +167,7 @@ std::unique_ptr<CountsData> read_collection(ByteReader in, size_t max_memory) {
     const std::optional<std::string> name(read_name(in));
     expect(i == 0 || data->shape.columns.back() < name, "its columns are out of order");
     data->shape.columns.push_back(name);
-    read_table(*data, in, allowance, *data->tables.emplace_back(data->make_table()));
+    read_table(*data, in, allowance, periods, *data->tables.emplace_back(data->make_table()));
   }
   expect(in.remaining() == 0, "bytes follow its end");
   return data;

@@ -409,3 +409,47 @@ def test_punctuation_after_a_time_without_a_year(cli):
     call = ("-f", -1, "--time", 1, "--every", "1s")
     assert cli.rows(*call, "--year", 2026, stdin=b"Mar 14 12:00:00: a\n")[0]["start"] == NOON
     cli.refuses(1, "--year", *call, stdin=b"Mar 14 12:00:00: a\n")
+
+
+@pytest.mark.parametrize("ending", [",", ":", ";", ".", "|INFO", ")"])
+@pytest.mark.parametrize(
+    "time",
+    [
+        "2026-03-14 01:00:00 PM +0100",
+        "2026-03-14 14:00:00 +02:00",
+        "2026-03-14 13:00:00 CET",
+        "2026-03-14 14:00:00 GMT+02:00",
+        "Sat Mar 14 08:00:00 EDT 2026",
+    ],
+)
+def test_punctuation_after_the_last_field_of_a_time(cli, time, ending):
+    line = f"a {time}{ending} b\n".encode()
+    assert cli.rows("-f", 1, "--time", 2, "--every", "1s", stdin=line)[0]["start"] == NOON
+
+
+def test_punctuation_ends_a_time(cli):
+    lines = b"""a 2026-03-14 11:00:00 PM, b
+b 2026-03-14 11:00:00 p.m.: b
+c 2026-03-14 23:00:00, EST is a word
+d 2026-03-15 08:00:00 JST:192.0.2.1(5432):ann
+"""
+    (row,) = cli.rows("-f", 1, "--time", 2, "--every", "1s", stdin=lines)
+    assert (row["start"], row["estimate"]) == ("2026-03-14T23:00:00Z", 4)
+
+
+def test_hours_that_version_1_1_stored_stay_where_they_were(cli):
+    # One value at 2012-07-01 12:10 in Caracas, in the hour from 16:00 UTC.
+    old = bytes.fromhex(
+        "894e55510180000231680f416d65726963612f4361726163617307010001001000000101016b01f8"
+        "bc2d0d01010100100001192a636c06012c7dd818"
+    )
+    cli.write("old", old)
+    for options in ([], ["--every", "1h"]):
+        (row,) = cli.rows("merge", "old", "old", *options, "--save", "again")
+        assert row["start"] == "2012-07-01T16:00:00Z"
+        assert (cli.folder / "again").read_bytes() == old
+    for name in ("2012-07-01", "2017-07-01"):
+        periods(cli, [name], "1h", "--time-zone", "America/Caracas", "--save", name)
+    assert cli.rows("merge", "2017-07-01", "old")[0]["start"] == "2012-07-01T16:00:00Z"
+    cli.refuses(1, "offset of 2020", "merge", "2012-07-01", "old")
+    assert cli.counts("merge", "--total", "2012-07-01", "old") == [2]
