@@ -4,7 +4,7 @@ add_library(nuniq::c ALIAS nuniq_c)
 nuniq_defaults(nuniq_c)
 target_include_directories(nuniq_c PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(nuniq_c PRIVATE nuniq::nuniq)
+target_link_libraries(nuniq_c PRIVATE nuniq_options)
 nuniq_export_only(nuniq_c nuniq_*)
 # The interface is only ever added to, so the soname stays.
 set_target_properties(nuniq_c PROPERTIES OUTPUT_NAME nuniq EXPORT_NAME c SOVERSION 1

@@ -26,7 +26,7 @@ thread_local std::string last_warnings;
 
 int fail(ErrorCode code, const char* message) noexcept {
   try {
-    last_error = c::in_own_words(message);
+    last_error = worded(message, c::as_option);
   } catch (const std::exception&) {
     last_error = "no memory";  // It is short enough to need none.
   }
@@ -36,7 +36,8 @@ int fail(ErrorCode code, const char* message) noexcept {
 template <class Work>
 int guarded(const Work& work) noexcept {
   try {
-    return work(), 0;
+    work();
+    return 0;
   } catch (const Error& error) {
     return fail(error.error_code(), error.what());
   } catch (const std::bad_alloc&) {
@@ -67,7 +68,7 @@ SlidingHll& sliding(nuniq_sketch* sketch) {
 }
 
 void warn(std::string_view warning) {
-  if (!warning.empty()) last_warnings += c::in_own_words(warning) + "\n";
+  if (!warning.empty()) last_warnings += worded(warning, c::as_option) + "\n";
 }
 
 void merge_and_warn(AnySketch& sketch, const AnySketch& other) {
@@ -117,7 +118,8 @@ int nuniq_add_file(nuniq_sketch* sketch, const char* path, const char* const* op
     CountOptions job{.sketch = given(sketch, "sketch")->sketch->spec(), .exact_when_small = false};
     for (const std::string& warning : c::warnings_of_repeats(options)) warn(warning);
     for (; options != nullptr && *options != nullptr; ++options) c::set_option(*options, job);
-    if (job.input.columns.size() + job.input.fields.size() > 1 && !job.input.tuple)
+    const InputOptions& input = job.input;
+    if ((input.all_columns || input.columns.size() + input.fields.size() > 1) && !input.tuple)
       throw UsageError("a sketch counts one column, or several as one `tuple`");
     const Counts counts = count_files({given(path, "path")}, job);
     for (const std::string& warning : counts.remarks().warnings) warn(warning);

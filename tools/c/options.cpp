@@ -4,8 +4,8 @@
 #include <map>
 
 #include "core/base/text.hpp"
-#include "core/normalise/options.hpp"
 #include "core/sketch/kinds.hpp"
+#include "tools/options/input_options.hpp"
 
 namespace nuniq::c {
 namespace {
@@ -29,36 +29,28 @@ struct Setting {
   std::optional<std::string_view> value;
 };
 
-bool set_switch(std::string_view name, InputOptions& input) {
-  using Input = InputOptions;
-  static const std::map<std::string_view, bool Input::*> kSwitches{
-      {"tuple", &Input::tuple},       {"raw", &Input::raw},
-      {"trim", &Input::trim},         {"ignore_case", &Input::ignore_case},
-      {"skip_bad", &Input::skip_bad}, {"no_header", &Input::header},
-      {"no_quotes", &Input::quotes},  {"zero_terminated", &Input::zero_terminated}};
-  const auto found = kSwitches.find(name);
-  if (found != kSwitches.end()) input.*found->second = !name.starts_with("no_");
-  return found != kSwitches.end();
+/// Returns null if there is none. One sketch has no groups or periods, so it takes none for those.
+const options::InputOption* option_for(const Setting& setting) {
+  for (const options::InputOption& option : options::all_input_options()) {
+    if (option.bare_name() == setting.name && option.is_switch() == !setting.value &&
+        (option.scope == options::Scope::values || option.scope == options::Scope::rows))
+      return &option;
+  }
+  return nullptr;
 }
 
-bool set_value(const Setting& setting, InputOptions& input, RunOptions& run) {
-  const std::string_view name = setting.name;
-  const std::string value(*setting.value);
-  if (name == "column") return input.columns.push_back(value), true;
-  if (name == "field") return input.fields.push_back(setting.number<ptrdiff_t>()), true;
-  if (name == "where") return input.where.push_back(value), true;
-  if (name == "null") return input.nulls.push_back(value), true;
-  if (name == "format") return input.format = format_named(value), true;
-  if (name == "delimiter" && value.size() == 1) return input.delimiter = value[0], true;
-  if (name == "delimiter" && value.size() > 1) return input.long_delimiter = value, true;
-  if (name == "encoding") return input.encoding = value, true;
-  if (name == "pattern") return input.pattern = value, true;
-  if (name == "type" && value == "number") return input.numbers = true;
-  if (name == "type" && value == "text") return input.as_text = true;
-  if (name == "skip_rows") return input.skip_rows = setting.number<size_t>(), true;
-  if (name == "threads") return run.threads = setting.number<size_t>(), true;
-  if (name == "max_memory") return run.max_memory = setting.number<size_t>(), true;
-  return false;
+/// Returns nothing if the value does not suit the option.
+std::optional<options::OptionValue> value_in(const Setting& setting,
+                                             const options::InputOption& option) {
+  using enum options::ValueKind;
+  options::OptionValue value{.text = std::string(setting.value.value_or("")),
+                             .is_on = option.kind == on};
+  if (option.kind == count || option.kind == size) value.number = setting.number<size_t>();
+  if (option.kind == field) value.number = setting.number<ptrdiff_t>();
+  if (option.kind == year) value.number = setting.number<int>();
+  // The library refuses a wrong format itself, and lists the right ones.
+  if (option.kind != format && !option.accepts(value.text)) return std::nullopt;
+  return value;
 }
 
 }  // namespace
@@ -70,26 +62,38 @@ SketchSpec spec_in(std::string_view kind, Estimator& estimator) {
   SketchSpec spec{.kind = method.info->kind};
   if (comma == std::string_view::npos) return spec;
   const Setting setting(kind.substr(comma + 1));
-  if (setting.name == "lanes") return spec.lanes = setting.number<size_t>(), spec;
-  if (setting.name == "rows") return spec.rows = setting.number<int>(), spec;
-  if (setting.name == "horizon") return spec.horizon = setting.number<int64_t>(), spec;
-  throw UsageError(concat("no kind has a parameter '", setting.name, "'"));
+  if (setting.name == "lanes") {
+    spec.lanes = setting.number<size_t>();
+  } else if (setting.name == "rows") {
+    spec.rows = setting.number<int>();
+  } else if (setting.name == "horizon") {
+    spec.horizon = setting.number<int64_t>();
+  } else {
+    throw UsageError(concat("no kind has a parameter '", setting.name, "'"));
+  }
+  return spec;
 }
 
-void set_option(std::string_view text, CountOptions& options) {
+void set_option(std::string_view text, CountOptions& job) {
   const Setting setting(text);
-  if (setting.value ? !set_value(setting, options.input, options.run)
-                    : !set_switch(setting.name, options.input))
+  const options::InputOption* option = option_for(setting);
+  if (const auto value = option != nullptr ? value_in(setting, *option) : std::nullopt) {
+    option->set(job.input, *value);
+  } else if (setting.value && setting.name == "threads") {
+    job.run.threads = setting.number<size_t>();
+  } else if (setting.value && setting.name == "max_memory") {
+    job.run.max_memory = setting.number<size_t>();
+  } else {
     throw UsageError(concat("'", text, "' is not an option for reading a file"));
+  }
 }
 
-std::vector<std::string> warnings_of_repeats(const char* const* options) {
-  constexpr auto kRepeatable =
-      std::to_array<std::string_view>({"column", "field", "where", "null"});
+std::vector<std::string> warnings_of_repeats(const char* const* texts) {
   std::map<std::string_view, std::vector<std::string_view>> values;
-  for (; options != nullptr && *options != nullptr; ++options) {
-    const Setting setting(*options);
-    if (setting.value && std::ranges::count(kRepeatable, setting.name) == 0)
+  for (; texts != nullptr && *texts != nullptr; ++texts) {
+    const Setting setting(*texts);
+    const options::InputOption* option = option_for(setting);
+    if (setting.value && (option == nullptr || !option->is_repeatable()))
       values[setting.name].push_back(*setting.value);
   }
   std::vector<std::string> warnings;
@@ -102,17 +106,11 @@ std::vector<std::string> warnings_of_repeats(const char* const* options) {
   return warnings;
 }
 
-std::string in_own_words(std::string_view message) {
-  static const std::map<std::string_view, std::string_view> kNames{
-      {"columns", "column"},      {"fields", "field"},      {"nulls", "null"},
-      {"numbers", "type=number"}, {"as_text", "type=text"}, {"long_delimiter", "delimiter"},
-      {"header", "no_header"},    {"quotes", "no_quotes"}};
-  return worded(message, [](std::string_view name, std::string_view value) {
-    const auto found = kNames.find(name);
-    const bool has_value = !value.empty() && value != "true" && value != "false";
-    return concat("'", found == kNames.end() ? name : found->second, has_value ? "=" : "",
-                  has_value ? value : "", "'");
-  });
+std::string as_option(std::string_view parameter, std::string_view suggested) {
+  const auto [name, value] = options::spelling_of(parameter, suggested);
+  const options::InputOption* option = options::input_option_named(name);
+  if (option != nullptr && option->is_switch()) return concat("'", option->bare_name(), "'");
+  return concat("'", name, value.empty() ? "" : "=", value, "'");
 }
 
 }  // namespace nuniq::c

@@ -9,13 +9,13 @@ namespace nuniq::c {
 SketchSpec spec_in(std::string_view kind, Estimator& estimator);
 
 /// Reads such as "column=user" or "trim".
-void set_option(std::string_view text, CountOptions& options);
+void set_option(std::string_view text, CountOptions& job);
 
 /// A warning for each option that takes one value and is given different ones. The list may be
 /// null, and ends with a null.
-std::vector<std::string> warnings_of_repeats(const char* const* options);
+std::vector<std::string> warnings_of_repeats(const char* const* texts);
 
-/// A message of the library, with the names that `set_option` takes.
-std::string in_own_words(std::string_view message);
+/// A parameter of the library as `set_option` takes it, with the value that a message suggests.
+std::string as_option(std::string_view parameter, std::string_view suggested);
 
 }  // namespace nuniq::c

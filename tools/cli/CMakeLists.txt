@@ -6,7 +6,7 @@ nuniq_defaults(nuniq_cli)
 nuniq_precompile(nuniq_cli <fmt/format.h>)
 set_target_properties(nuniq_cli PROPERTIES OUTPUT_NAME nuniq
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(nuniq_cli PRIVATE nuniq::nuniq nuniq::cctz fmt::fmt)
+target_link_libraries(nuniq_cli PRIVATE nuniq_options nuniq::cctz fmt::fmt)
 
 if(NOT CMAKE_CROSSCOMPILING)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated)

@@ -60,8 +60,8 @@ GivenFlags split_words(std::span<char*> words, std::vector<std::string_view>& op
   std::vector<option> longs;
   std::string shorts = "-:";  // Operands come in order, and errors are reported here.
   for (const Flag& flag : flags) {
-    longs.push_back({flag.name, flag.value.empty() ? no_argument : required_argument, nullptr,
-                     kFirstLongCode + static_cast<int>(longs.size())});
+    longs.push_back({flag.name.c_str(), flag.value.empty() ? no_argument : required_argument,
+                     nullptr, kFirstLongCode + static_cast<int>(longs.size())});
     if (flag.letter != 0) shorts += std::string{flag.letter} + (flag.value.empty() ? "" : ":");
   }
   longs.push_back({});

@@ -1,11 +1,13 @@
 // The one definition of each command and flag, from which parsing, help, the manual page and the
-// shell completions all work.
+// shell completions all work. The flags for input are made from the table of input options.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 
 #include "tools/cli/arguments.hpp"
+#include "tools/options/input_options.hpp"
 
 namespace nuniq::cli {
 
@@ -21,15 +23,17 @@ struct Flag {
   static constexpr unsigned kTablesOnly = 1U << 31;
   static constexpr unsigned kRepeatable = 1U << 30;
 
-  std::string_view section;
-  const char* name;
+  options::Section section;
+  std::string name;
   char letter;  ///< 0 if it has none.
   /// What its value is called, or its choices with | between them. Empty if it takes none.
   std::string_view value;
   unsigned commands;  ///< A bit for each `Command` that has it.
   std::string_view help;
   /// Throws `UsageError` saying what the value must be.
-  void (*apply)(Arguments&, std::string_view value);
+  std::function<void(Arguments&, std::string_view value)> apply;
+  /// The flag before it in the help. Without one, it follows the input options of its section.
+  std::string_view follows = {};
 
   bool is_for(Command command) const {
     return (commands >> static_cast<unsigned>(command) & 1) != 0;
@@ -43,8 +47,9 @@ struct Flag {
 std::span<const CommandInfo> all_commands();
 const CommandInfo& info_of(Command command);
 std::span<const Flag> all_flags();
+std::string_view title_of(options::Section section);
 
-/// A message of the library, with flags in place of its parameters.
-std::string with_flags(std::string_view message);
+/// The flag that sets a parameter of the library, with the value that a message suggests for it.
+std::string as_flag(std::string_view parameter, std::string_view suggested);
 
 }  // namespace nuniq::cli

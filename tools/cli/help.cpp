@@ -106,7 +106,7 @@ std::string manual_page() {
   out += ".SH OPTIONS\n";
   std::string_view section;
   for (const Flag& flag : all_flags()) {
-    if (std::exchange(section, flag.section) != flag.section)
+    if (std::exchange(section, title_of(flag.section)) != title_of(flag.section))
       out += fmt::format(".SS {}\n", section);
     std::vector<std::string_view> names;
     for (const CommandInfo& info : all_commands()) {
@@ -191,7 +191,7 @@ std::string help_text(Command command) {
   std::string_view section;
   for (const Flag& flag : all_flags()) {
     if (!flag.is_for(command)) continue;
-    if (std::exchange(section, flag.section) != flag.section)
+    if (std::exchange(section, title_of(flag.section)) != title_of(flag.section))
       out += fmt::format("\n{}:\n", section);
     out += fmt::format("  {:22}{}", spelling_of(flag), wrapped(help_of(flag), 24));
   }

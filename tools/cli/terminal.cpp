@@ -93,7 +93,7 @@ Messages::Messages() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
 void Messages::say(std::string_view prefix, std::string_view text) {
   if (!said_.emplace(text).second) return;
   hide_progress();
-  write_error(fmt::format("{}{}\n", prefix, printable(with_flags(text), false)));
+  write_error(fmt::format("{}{}\n", prefix, printable(worded(text, as_flag), false)));
 }
 
 void Messages::error(std::string_view text) { say("nuniq: ", text); }

@@ -9,6 +9,8 @@
 
 #include <nuniq/error.hpp>
 
+#include "tools/options/input_options.hpp"
+
 namespace nuniq::cli {
 namespace {
 
@@ -90,13 +92,8 @@ std::string parse_delimiter(std::string_view text) {
   return std::string(text);
 }
 
-size_t parse_choice(std::string_view text, std::string_view choices) {
-  size_t position = 0;
-  for (size_t at = 0; at < choices.size(); ++position) {
-    const size_t end = std::min(choices.find('|', at), choices.size());
-    if (choices.substr(at, end - at) == text) return position;
-    at = end + 1;
-  }
+std::string_view parse_choice(std::string_view text, std::string_view choices) {
+  if (options::is_one_of(text, choices)) return text;
   throw UsageError(fmt::format("one of {}", choices));
 }
 

@@ -27,7 +27,7 @@ std::chrono::milliseconds parse_duration(std::string_view text);
 /// One character, or \t, or a name such as tab.
 std::string parse_delimiter(std::string_view text);
 
-/// The position of the text among choices that have | between them.
-size_t parse_choice(std::string_view text, std::string_view choices);
+/// Returns the text, which must be one of the choices. They have | between them.
+std::string_view parse_choice(std::string_view text, std::string_view choices);
 
 }  // namespace nuniq::cli

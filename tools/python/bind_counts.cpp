@@ -1,7 +1,5 @@
-
 #include <nuniq/count.hpp>
 
-#include "core/normalise/options.hpp"
 #include "tools/python/bindings.hpp"
 
 namespace nuniq::python {
@@ -43,7 +41,8 @@ nb::tuple results(HeldCounts& self, double confidence, std::string_view estimato
 
 RunOptions interruptible(size_t threads, size_t max_memory) {
   return {.threads = threads, .max_memory = max_memory, .on_progress = [](const Progress&) {
-            return check_signals(), true;
+            check_signals();
+            return true;
           }};
 }
 
@@ -75,49 +74,9 @@ void merge_sketches(HeldCounts& self, const Pieces& sketches, const std::vector<
   run_locked(self.mutex, [&] { self.value.add_columns(rows, 0, check_signals); });
 }
 
-void bind_input(nb::module_& module) {
-  using Input = InputOptions;
-  nb::enum_<Format> formats(module, "Format");
-  formats.value("detect", Format::detect);
-  for (const char* name : kFormatNames) formats.value(name, format_named(name));
-  nb::class_<Input>(module, "InputOptions")
-      .def(nb::init<>())
-      .def_rw("fields", &Input::fields)
-      .def_rw("columns", &Input::columns)
-      .def_rw("all_columns", &Input::all_columns)
-      .def_rw("tuple", &Input::tuple)
-      .def_rw("raw", &Input::raw)
-      .def_rw("format", &Input::format)
-      .def_rw("delimiter", &Input::delimiter)
-      .def_rw("encoding", &Input::encoding)
-      .def_rw("header", &Input::header)
-      .def_rw("quotes", &Input::quotes)
-      .def_rw("skip_rows", &Input::skip_rows)
-      .def_rw("trim", &Input::trim)
-      .def_rw("ignore_case", &Input::ignore_case)
-      .def_rw("nulls", &Input::nulls)
-      .def_rw("numbers", &Input::numbers)
-      .def_rw("skip_bad", &Input::skip_bad)
-      .def_rw("max_record", &Input::max_record)
-      .def_rw("by", &Input::by)
-      .def_rw("time", &Input::time)
-      .def_rw("every", &Input::every)
-      .def_rw("time_format", &Input::time_format)
-      .def_rw("time_zone", &Input::time_zone)
-      .def_rw("where", &Input::where)
-      .def_rw("as_text", &Input::as_text)
-      .def_rw("pattern", &Input::pattern)
-      .def_rw("long_delimiter", &Input::long_delimiter)
-      .def_rw("escape", &Input::escape)
-      .def_rw("zero_terminated", &Input::zero_terminated)
-      .def_rw("clock", &Input::clock)
-      .def_rw("year", &Input::year);
-}
-
 }  // namespace
 
 void bind_counts(nb::module_& module) {
-  bind_input(module);
   module.def("count_files", count, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg().none());
   module.def("merge_files", merge_column);

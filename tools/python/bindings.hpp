@@ -73,6 +73,7 @@ SketchSpec spec_of(const nb::dict& parameters);
 EstimateOptions estimate_options(double confidence, std::string_view estimator, size_t group_size);
 
 void bind_sketches(nb::module_& module);
+void bind_options(nb::module_& module);
 void bind_counts(nb::module_& module);
 
 }  // namespace nuniq::python

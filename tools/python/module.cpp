@@ -125,5 +125,6 @@ NB_MODULE(_core, module) {
   module.def("version", nuniq::version);
 
   bind_sketches(module);
+  bind_options(module);
   bind_counts(module);
 }

@@ -1,4 +1,3 @@
-import enum
 from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Any, TypeAlias
@@ -51,21 +50,8 @@ class MomentCounter:
     def update(self, pieces: _Pieces, /) -> None: ...
     def results(self) -> list[tuple[int, _Estimate, str]]: ...
 
-class Format(enum.Enum):
-    detect = 0
-    lines = 1
-    csv = 2
-    tsv = 3
-    jsonl = 4
-    parquet = 5
-    json = 6
-    combined = 7
-    w3c = 8
-    zeek = 9
-    alb = 10
-    logfmt = 11
-
-class InputOptions: ...
+class InputOptions:
+    def __init__(self, options: dict[str, Any], in_memory: bool, /) -> None: ...
 
 class Counts:
     def __init__(
@@ -127,5 +113,6 @@ def plan(
 ) -> list[tuple[str, int | None, float, int, int, int, bool, str]]: ...
 def version() -> str: ...
 def worded(message: bytes, spell: Callable[[str, str], str], /) -> str: ...
+def spelling_of(parameter: str, value: str, /) -> tuple[str, str]: ...
 def estimator_of(name: str, /) -> str: ...
 def column_in(condition: str, /) -> str: ...

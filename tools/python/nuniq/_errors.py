@@ -6,27 +6,10 @@ from collections.abc import Iterable
 
 from . import _core
 
-# The library's parameters that have other names here, and the values that they then stand for.
-_RENAMED = {
-    "columns": "column",
-    "fields": "field",
-    "nulls": "null",
-    "orders": "k",
-    "kind": "sketch",
-}
-_SPELLED = {
-    "numbers": "type='number'",
-    "as_text": "type='text'",
-    "exact": "exact counting",
-    "roll_up": "roll_up()",
-}
-_VALUES = {
-    "false": "False",
-    "tab": "'\\t'",
-    "lines": "'lines'",
-    "jsonl": "'jsonl'",
-    "serial": "'serial'",
-}
+# The parameters of the library that are not input options, and have other names here.
+_RENAMED = {"orders": "k", "kind": "sketch"}
+_SPELLED = {"exact": "exact counting", "roll_up": "roll_up()"}
+_VALUES = {"false": "False", "tab": "'\\t'"}
 
 
 class Error(Exception):
@@ -58,13 +41,16 @@ class CountWarning(UserWarning):
     """Something that may bear on whether a count is the one that was meant."""
 
 
+def _spell(parameter: str, suggested: str) -> str:
+    """Python's argument for a parameter of the library, with the value that a message suggests."""
+    name, value = _core.spelling_of(_RENAMED.get(parameter, parameter), suggested)
+    written = _VALUES.get(value) or (repr(value) if value.isalpha() else value)
+    return _SPELLED.get(name) or f"{name}={written}"
+
+
 def worded(message: str) -> str:
     """A message of the library, with Python's arguments in place of its parameters."""
-
-    def spell(name: str, value: str) -> str:
-        return _SPELLED.get(name) or f"{_RENAMED.get(name, name)}={_VALUES.get(value, value)}"
-
-    return _core.worded(message.encode(errors="surrogateescape"), spell)
+    return _core.worded(message.encode(errors="surrogateescape"), _spell)
 
 
 def from_library(code: int, message: str, parameter: str, errno: int) -> Exception:
@@ -73,7 +59,8 @@ def from_library(code: int, message: str, parameter: str, errno: int) -> Excepti
         return OSError(errno, worded(message)) if code == 4 else TypeError(worded(message))
     kind = {2: UsageError, 3: DataError, 5: MergeError, 6: LimitError}.get(code, Error)
     error = kind(worded(message))
-    error.parameter = _RENAMED.get(parameter, parameter) or None
+    name, implied_value = _core.spelling_of(_RENAMED.get(parameter, parameter), "")
+    error.parameter = (parameter if implied_value else name) or None
     return error
 
 

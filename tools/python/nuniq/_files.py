@@ -12,39 +12,6 @@ from ._sketches import Path, Sketch, estimator_of, spec_of
 
 Paths = Path | Sequence[Path]
 
-_OPTIONS = {
-    *("field", "all_columns", "tuple", "raw", "format", "delimiter", "encoding", "header"),
-    *("quotes", "skip_rows", "skip_bad", "max_record", "trim", "ignore_case", "null", "type"),
-    *("time_format", "where", "pattern", "escape", "zero_terminated", "clock", "year"),
-}
-
-
-def _input_options(options: dict[str, Any]) -> _core.InputOptions:
-    result = _core.InputOptions()
-    for name, value in options.items():
-        if name == "field":
-            name, value = "fields", [value] if isinstance(value, int) else value
-            if isinstance(value, list | tuple):
-                value = [each % 2**64 if isinstance(each, int) else each for each in value]
-        elif name == "delimiter" and isinstance(value, str) and len(value.encode()) > 1:
-            name = "long_delimiter"
-        elif name == "clock" and isinstance(value, int):
-            value = str(value)
-        elif name == "null":
-            name, value = "nulls", as_list(value)
-        elif name == "type" and value in ("text", "number"):
-            name, value = "numbers" if value == "number" else "as_text", True
-        elif name == "where":
-            value = as_list(value)
-        elif name == "format":
-            value = _core.Format.__members__.get(value, value)
-        try:
-            if value is not None:
-                setattr(result, name, value)
-        except (AttributeError, TypeError):
-            raise TypeError(f"{name}={value!r} is not an option for reading files") from None
-    return result
-
 
 def _job(
     path: Paths,
@@ -55,21 +22,19 @@ def _job(
     time_zone: str,
     options: dict[str, Any],
 ) -> tuple[list[Path], _core.InputOptions]:
-    if unknown := sorted(options.keys() - _OPTIONS):
-        raise TypeError(f"{unknown[0]} is not an option for reading files")
     paths = [path] if isinstance(path, str | bytes | os.PathLike) else list(path)
     if not paths:
         raise UsageError("no file is given")
     if (time is None) != (not every):
         raise UsageError("time and every go together: the column of times, and a period's length")
     labels = {
-        "columns": as_list(column),
+        "column": as_list(column),
         "by": as_list(by),
         "time": None if time is None else str(time),
         "every": every,
         "time_zone": time_zone,
     }
-    return paths, _input_options(labels | options)
+    return paths, _core.InputOptions(labels | options, False)
 
 
 def sketch_file(
