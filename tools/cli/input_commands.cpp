@@ -44,7 +44,7 @@ int run_count(Arguments& arguments, Messages& messages) {
   if (arguments.watch) {
     options.on_watch = [&](const Counts& counts) {
       deliver(counts, {.is_partial = true});
-      if (!counts.is_single() && Table::is_aligned(arguments.style)) print("\n");
+      if (!counts.is_single() && is_aligned(arguments.style)) print("\n");
     };
   }
   // Never freed: the system takes back a million groups at once faster than one by one.

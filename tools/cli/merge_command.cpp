@@ -24,7 +24,11 @@ Counts merge_stored_files(const Arguments& arguments) {
       if (std::error_code unknown; std::filesystem::is_directory(file, unknown))
         throw DataError(fmt::format("{} is a folder, not a sketch", file.string()));
       Counts next = load_rolled_up(file, arguments);
-      total ? total->merge(next) : void(total = std::move(next));
+      if (total) {
+        total->merge(next);
+      } else {
+        total = std::move(next);
+      }
     } catch (const DataError& error) {
       if (arguments.compat || file == "-" || is_stored_sketch(file)) throw;
       throw DataError(fmt::format("{}; for a column of sketches, give -c NAME", error.what()));

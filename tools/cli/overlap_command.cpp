@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "tools/cli/commands.hpp"
-#include "tools/cli/escape.hpp"
 #include "tools/cli/interrupt.hpp"
 #include "tools/cli/job.hpp"
-#include "tools/cli/results.hpp"
+#include "tools/cli/output/table.hpp"
 
 namespace nuniq::cli {
 namespace {
@@ -50,53 +50,60 @@ std::vector<Counts> read_sides(Arguments& arguments, Messages& messages) {
   return sides;
 }
 
-void print_json(const std::vector<Pair>& pairs, const std::vector<std::string>& names,
-                bool is_partial) {
-  for (const auto& [a, b, parts] : pairs) {
-    print(names.size() > 2
-              ? fmt::format(R"({{"inputs":[{},{}],)", json_string(names[a]), json_string(names[b]))
-              : "{");
-    for (const auto& [name, part] : kParts)
-      print(fmt::format("{}\"{}\":{{{}}}", name == "a" ? "" : ",", name,
-                        json_members(parts.*part, name == "jaccard")));
-    print(is_partial ? ",\"partial\":true}\n" : "}\n");
-  }
+EstimateCell cell_of(const Overlap& parts, Estimate Overlap::*part) {
+  return {.estimate = parts.*part, .is_share = part == &Overlap::jaccard};
 }
 
-void print_rows(const std::vector<Pair>& pairs, const std::vector<std::string>& names,
-                Style style) {
-  std::vector<Table::Heading> headings;
-  if (names.size() > 2) headings = {{"input_a"}, {"input_b"}};
-  headings.push_back({"part"});
-  add_estimate_headings(style, headings);
-  Table table(style, std::move(headings));
+/// A row for each pair, with a column for each part.
+void print_pairs(const std::vector<Pair>& pairs, const std::vector<std::string>& names, Style style,
+                 bool is_partial) {
+  Table table{.columns = {{"inputs", CellType::labels, names.size() > 2 ? kEverywhere : kNowhere}},
+              .remarks = {{"partial", is_partial ? true : Cell()}}};
+  for (const auto& [name, part] : kParts)
+    table.columns.push_back({std::string(name), CellType::estimate});
+  const auto writer = make_writer(table, style);
   for (const auto& [a, b, parts] : pairs) {
-    for (const auto& [name, part] : kParts) {
-      Table::Row row;
-      if (names.size() > 2) row = {names[a], names[b]};
-      row.emplace_back(name);
-      add_estimate_cells(style, parts.*part, row, name == "jaccard");
-      table.add(row, name == "jaccard" ? 0 : (parts.*part).value);
-    }
+    const std::array<std::optional<std::string>, 2> inputs{names[a], names[b]};
+    std::vector<Cell> row{Labels(inputs)};
+    for (const auto& [name, part] : kParts) row.emplace_back(cell_of(parts, part));
+    writer->add(row);
   }
-  table.finish();
+  writer->finish();
+}
+
+/// A row for each part of each pair.
+void print_parts(const std::vector<Pair>& pairs, const std::vector<std::string>& names,
+                 Style style) {
+  const unsigned inputs = names.size() > 2 ? kEverywhere : kNowhere;
+  const Table table{.columns = {{"input_a", CellType::label, inputs},
+                                {"input_b", CellType::label, inputs},
+                                {"part"},
+                                {"estimate", CellType::estimate}},
+                    .has_bars = true};
+  const auto writer = make_writer(table, style);
+  for (const auto& [a, b, parts] : pairs) {
+    for (const auto& [name, part] : kParts)
+      writer->add(std::array<Cell, 4>{names[a], names[b], name, cell_of(parts, part)});
+  }
+  writer->finish();
 }
 
 void print_matrix(const std::vector<Pair>& pairs, const std::vector<std::string>& names,
                   const std::vector<Counts>& sides, Messages& messages) {
-  std::vector<Table::Heading> headings{{""}, {"input"}};
-  std::vector<Table::Row> rows(names.size(), Table::Row(names.size() + 2));
+  Table table{.columns = {{""}, {"input"}}};
+  for (size_t i = 0; i < names.size(); ++i)
+    table.columns.push_back({std::to_string(i + 1), CellType::integer});
+  std::vector rows(names.size(), std::vector<Cell>(table.columns.size()));
   for (size_t i = 0; i < names.size(); ++i) {
-    headings.push_back({std::to_string(i + 1), true});
-    rows[i][0] = headings.back().name;
+    rows[i][0] = table.columns[i + 2].name;
     rows[i][1] = names[i];
-    rows[i][i + 2] = whole(sides[i].estimate().value);
+    rows[i][i + 2] = EstimateCell{sides[i].estimate()};
   }
   for (const auto& [a, b, parts] : pairs)
-    rows[a][b + 2] = rows[b][a + 2] = whole(parts.intersection.value);
-  Table table(Style::plain, std::move(headings));
-  for (const Table::Row& row : rows) table.add(row);
-  table.finish();
+    rows[a][b + 2] = rows[b][a + 2] = EstimateCell{parts.intersection};
+  const auto writer = make_aligned_writer(table);
+  for (const Row row : rows) writer->add(row);
+  writer->finish();
   flush_output();
   const bool exact =
       std::ranges::all_of(pairs, [](const Pair& each) { return each.parts.intersection.exact; });
@@ -128,11 +135,11 @@ int run_overlap(Arguments& arguments, Messages& messages) {
   }
   messages.hide_progress();
   if (arguments.style == Style::json) {
-    print_json(pairs, names, delivery.is_partial);
-  } else if (names.size() > 2 && Table::is_aligned(arguments.style)) {
+    print_pairs(pairs, names, arguments.style, delivery.is_partial);
+  } else if (names.size() > 2 && is_aligned(arguments.style)) {
     print_matrix(pairs, names, sides, messages);
   } else {
-    print_rows(pairs, names, arguments.style);
+    print_parts(pairs, names, arguments.style);
   }
   return finish(arguments, delivery, messages);
 }

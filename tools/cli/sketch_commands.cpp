@@ -1,73 +1,21 @@
 // The commands that read no records: inspect and plan.
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
-#include <algorithm>
+#include <array>
 
 #include <nuniq/plan.hpp>
 
 #include "tools/cli/commands.hpp"
-#include "tools/cli/escape.hpp"
 #include "tools/cli/job.hpp"
 #include "tools/cli/results.hpp"
 
 namespace nuniq::cli {
 namespace {
 
-struct Property {
-  std::string name;
-  std::string value;
-  std::string json = value;
-};
-
-Property text_property(std::string name, std::string_view text) {
-  return {std::move(name), std::string(text), json_string(text)};
+template <class T>
+Cell integer_or(const std::optional<T>& number, Cell otherwise) {
+  return number ? Cell(static_cast<uint64_t>(*number)) : otherwise;
 }
 
-std::vector<Property> properties_of(const Counts& counts) {
-  const SketchSpec spec = counts.spec();
-  std::vector<Property> properties{text_property("kind", name_of(spec.kind))};
-  if (spec.precision) properties.push_back({"precision", std::to_string(*spec.precision)});
-  if (spec.lanes) properties.push_back({"lanes", std::to_string(*spec.lanes)});
-  if (spec.rows) properties.push_back({"rows", std::to_string(*spec.rows)});
-  if (spec.horizon) properties.push_back({"horizon", std::to_string(*spec.horizon)});
-  properties.push_back({"seed", std::to_string(spec.seed)});
-  if (counts.key_traits() != KeyTraits::none)
-    properties.push_back(text_property("keys", describe(counts.key_traits())));
-  const Shape& shape = counts.shape();
-  std::vector<std::string> quoted(shape.by.size());
-  std::ranges::transform(shape.by, quoted.begin(), json_string);
-  if (!shape.by.empty())
-    properties.push_back({"by", fmt::format("{}", fmt::join(shape.by, ", ")),
-                          fmt::format("[{}]", fmt::join(quoted, ","))});
-  if (!shape.every.empty()) properties.push_back(text_property("every", shape.every));
-  if (!shape.time_zone.empty()) properties.push_back(text_property("time_zone", shape.time_zone));
-  return properties;
-}
-
-std::string plan_json(const Plan& row) {
-  if (!row.spec)
-    return fmt::format(R"({{"kind":"{}","possible":false,"recommended":false}})", row.kind);
-  return fmt::format(
-      R"({{"kind":"{}","possible":true,"precision":{},"error":{:.6g},"memory_bytes":{},"stored_bytes":{},"hash_bits":{},"recommended":{},"advice":{}}})",
-      row.kind, row.spec->precision ? std::to_string(*row.spec->precision) : "null", row.error,
-      row.memory_bytes, row.stored_bytes, row.hash_bits, row.recommended, json_string(row.advice));
-}
-
-Table::Row plan_cells(const Plan& row, bool aligned) {
-  const auto size = [&](size_t bytes) {
-    return aligned ? size_text(static_cast<double>(bytes)) : std::to_string(bytes);
-  };
-  const std::string advice = row.recommended ? "recommended: " + row.advice : row.advice;
-  if (!row.spec) return {row.kind, {}, {}, {}, {}, {}, advice};
-  return {row.kind,
-          row.spec->precision ? std::to_string(*row.spec->precision) : "",
-          aligned ? fmt::format("{:.2g}%", 100 * row.error) : fmt::format("{:.6g}", row.error),
-          size(row.memory_bytes),
-          size(row.stored_bytes),
-          row.hash_bits > 0 ? std::to_string(row.hash_bits) : "",
-          advice};
-}
+Cell unless_empty(std::string_view text) { return text.empty() ? Cell() : text; }
 
 }  // namespace
 
@@ -75,53 +23,68 @@ int run_inspect(Arguments& arguments, Messages& messages) {
   const std::filesystem::path& file = arguments.files.front();
   const Counts counts = load_stored(file, arguments);
   counts.check(arguments.results);
-  std::vector<Property> properties = properties_of(counts);
+  const SketchSpec spec = counts.spec();
+  const Shape& shape = counts.shape();
+  const std::string keys(counts.key_traits() == KeyTraits::none ? ""
+                                                                : describe(counts.key_traits()));
+  const std::vector<std::optional<std::string>> by(shape.by.begin(), shape.by.end());
   std::error_code not_regular;
-  const uintmax_t size = std::filesystem::file_size(file, not_regular);
-  properties.push_back(
-      {"bytes", std::to_string(not_regular || file == "-" ? counts.to_bytes().size() : size)});
+  const uint64_t size = std::filesystem::file_size(file, not_regular);
+  std::vector<Property> properties{
+      {"kind", name_of(spec.kind)},
+      {"precision", integer_or(spec.precision, Absent())},
+      {"lanes", integer_or(spec.lanes, Absent())},
+      {"rows", integer_or(spec.rows, Absent())},
+      {"horizon", integer_or(spec.horizon, Absent())},
+      {"seed", spec.seed},
+      {"keys", unless_empty(keys)},
+      {"by", by.empty() ? Cell() : Labels(by)},
+      {"every", unless_empty(shape.every)},
+      {"time_zone", unless_empty(shape.time_zone)},
+      {"bytes", not_regular || file == "-" ? counts.to_bytes().size() : size}};
 
-  if (arguments.style != Style::plain) {
-    std::string members;
-    for (const Property& each : properties)
-      members += fmt::format("\"{}\":{},", each.name, each.json);
-    print_counts(counts, arguments, false, messages, members);
-    return 0;
-  }
-  if (counts.is_single()) {
+  if (arguments.style == Style::plain && counts.is_single()) {
     const Estimate estimate = counts.estimate(arguments.results.estimate);
     if (!estimate.note.empty()) messages.warn(estimate.note);
-    properties.push_back({"estimate", estimate.saturated ? "saturated" : whole(estimate.value)});
-    properties.push_back(
-        {"interval", estimate.exact
-                         ? "exact"
-                         : fmt::format("{} to {}", whole(estimate.lower), whole(estimate.upper))});
+    properties.push_back({"estimate", EstimateCell{estimate}});
+    print_properties(properties);
+    return 0;
   }
-  for (const Property& each : properties)
-    print(fmt::format("{:11}{}\n", each.name, printable(each.value)));
-  if (counts.is_single()) return 0;
-  print("\n");
-  print_counts(counts, arguments, false, messages);
+  if (arguments.style == Style::plain) {
+    print_properties(properties);
+    print("\n");
+  }
+  print_counts(counts, arguments, false, messages, std::move(properties));
   return 0;
 }
 
 int run_plan(Arguments& arguments, Messages& /*messages*/) {
   const std::vector<Plan> rows =
       plan(arguments.error.value_or(0.01), arguments.max_distinct.value_or(1e9));
-  if (arguments.style == Style::json) {
-    for (const Plan& row : rows) print(plan_json(row) + "\n");
-    return 0;
+  // Rows are for people: they leave 0 bits blank, and the advice says what is recommended.
+  const Table table{{{"kind"},
+                     {"possible", CellType::boolean, kInJson},
+                     {"precision", CellType::integer, kEverywhere, "-p"},
+                     {"error", CellType::share},
+                     {"memory_bytes", CellType::size, kEverywhere, "memory"},
+                     {"stored_bytes", CellType::size, kEverywhere, "stored"},
+                     {"hash_bits", CellType::integer, kInJson},
+                     {"hash_bits", CellType::integer, kInRows, "bits"},
+                     {"recommended", CellType::boolean, kInJson},
+                     {"advice", CellType::label, kInJson},
+                     {"advice", CellType::label, kInRows}}};
+  const auto writer = make_writer(table, arguments.style);
+  for (const Plan& row : rows) {
+    const auto if_possible = [&](Cell cell) { return row.spec ? cell : Absent(); };
+    const auto bits = static_cast<uint64_t>(row.hash_bits);
+    const std::string advice = row.recommended ? "recommended: " + row.advice : row.advice;
+    writer->add(std::array<Cell, 11>{
+        row.kind, row.spec.has_value(),
+        row.spec ? integer_or(row.spec->precision, Missing()) : Absent(), if_possible(row.error),
+        if_possible(row.memory_bytes), if_possible(row.stored_bytes), if_possible(bits),
+        bits > 0 ? if_possible(bits) : Absent(), row.recommended, if_possible(row.advice), advice});
   }
-  const bool aligned = Table::is_aligned(arguments.style);
-  Table table(arguments.style, {{"kind"},
-                                {aligned ? "-p" : "precision", true},
-                                {"error", true},
-                                {aligned ? "memory" : "memory_bytes", true},
-                                {aligned ? "stored" : "stored_bytes", true},
-                                {aligned ? "bits" : "hash_bits", true},
-                                {"advice"}});
-  for (const Plan& row : rows) table.add(plan_cells(row, aligned));
-  table.finish();
+  writer->finish();
   return 0;
 }
 
