@@ -2,11 +2,12 @@ import csv
 import json
 
 import cases
+import faults
 import pytest
 import wild
 from outcomes import Outcome
 
-CASES = cases.CASES + wild.CASES
+CASES = cases.CASES + wild.CASES + faults.CASES
 
 
 def test_no_message_is_so_short_that_it_could_match_by_chance():

@@ -130,7 +130,9 @@ def test_conformance_files(data):
             first = 1 if path.name == "int96_from_spark.parquet" else 0
             assert summary(found)[first:] == summary(wanted)[first:], (path.name, name)
             assert found.by_group() == wanted.by_group()
-    for path in (data / "parquet-testing").glob("*.encrypted"):
+    encrypted = list((data / "parquet-testing").glob("*.encrypted"))
+    assert len(encrypted) == 2
+    for path in encrypted:
         with pytest.raises(nuniq.DataError, match="encrypted"):
             nuniq.sketch_file(path, all_columns=True)
 
