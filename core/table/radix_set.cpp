@@ -52,7 +52,7 @@ RadixSet::RadixSet(const RadixSet& parent, size_t bytes)
 /// What pages may take before they are spilled, or else are sifted more often. Spilling leaves room
 /// for the sieves' tables and the rest of the process.
 size_t RadixSet::share() const {
-  constexpr size_t kSmallest = size_t{1} << 20;
+  constexpr size_t kSmallest = size_t{128} << 10;
   const size_t bytes = budget_->limit() / sets_;
   return file_ ? std::max(bytes / 8 * 3, kSmallest) : bytes / 4 * 3;
 }

@@ -67,7 +67,8 @@ constexpr auto kGroupCounts = std::to_array<size_t>({
 constexpr auto kChunkSizes = std::to_array<size_t>({4096, 8128, 256 * kKiB, 32 * kKiB});
 
 constexpr auto kMemoryLimits = std::to_array<size_t>({
-    kMiB,       // A set that spills never has a smaller share.
+    341 * kKiB,  // A set that spills never has a smaller share than it gets of this.
+    kMiB,       // Slabs are larger than two pages.
     4 * kMiB,   // Partitions that were spilled are split again.
     16 * kMiB,  // The system is asked what is free, and a job that spills gets a second thread.
     48 * kMiB,  // Slabs have their full size.
