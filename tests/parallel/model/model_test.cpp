@@ -236,8 +236,8 @@ class ModelCheck {
     REQUIRE((counts.sketch().to_bytes() == wanted));
     // A roll-up is a copy in memory, for which a count that has spilled has no room.
     if (!spills_) {
-      const Counts total = counts.roll_up();
-      REQUIRE((total.sketch().to_bytes() == wanted));
+      const Bytes total = counts.roll_up().sketch().to_bytes();
+      REQUIRE((total == wanted));
     }
     const Counts stored = Counts::from_bytes(counts.to_bytes(), SIZE_MAX);
     check_results(stored, false);
