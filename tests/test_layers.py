@@ -20,7 +20,10 @@ SOURCES = [
 HEADERS = {
     "estimate": "core/estimate",
     "input": "core/base",
+    "format": "core/base",
     "run": "core/base",
+    "diagnostics": "core/base",
+    "reading_diagnostics": "core/base",
     "any_sketch": "core/sketch",
     "moments": "core/sketch",
     "count": "parallel/job",

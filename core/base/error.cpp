@@ -1,10 +1,10 @@
 #include <nuniq/error.hpp>
 
+#include <array>
+
 namespace nuniq {
 
-std::string worded(
-    std::string_view message,
-    const std::function<std::string(std::string_view name, std::string_view value)>& spell) {
+std::string worded(std::string_view message, const SpellParameter& spell) {
   std::string out;
   for (size_t open = 0; (open = message.find('`')) != std::string_view::npos;) {
     out += message.substr(0, open);
@@ -22,13 +22,16 @@ std::string worded(
   return out += message;
 }
 
-std::string Error::parameter() const {
-  std::string first;
-  worded(what(), [&](std::string_view name, std::string_view /*value*/) {
-    if (first.empty()) first = name;
-    return std::string();
-  });
-  return first;
+Error::Error(const Diagnostic& diagnostic)
+    : std::runtime_error(diagnostic.text()),
+      diagnostic_(std::make_shared<const Diagnostic>(diagnostic)) {}
+
+Diagnostic Error::diagnostic() const {
+  if (diagnostic_) return *diagnostic_;
+  using enum DiagnosticCode;
+  constexpr std::array kOfClass{other_error, usage_error, data_error, io_error,
+                                merge_error, limit_error, type_error};
+  return {kOfClass.at(static_cast<size_t>(error_code()) - 1), {what()}};
 }
 
 }  // namespace nuniq

@@ -37,10 +37,7 @@ void MemoryBudget::take(size_t bytes) {
   }
   if (used <= limit_) return;
   used_ -= bytes;
-  throw LimitError(concat("the count needs more memory than the limit of ", size_text(limit_),
-                          "; raise `max_memory`, or use a sketch in place of `exact`, a smaller "
-                          "sketch (`precision`) or fewer groups; an exact count of files that has "
-                          "no groups can go on in temporary files (`spill`)"));
+  throw LimitError(Diagnostic{DiagnosticCode::memory_limit, {size_text(limit_)}});
 }
 
 }  // namespace nuniq::detail

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+
+#include <nuniq/diagnostic.hpp>
 
 namespace nuniq {
 
@@ -15,16 +18,21 @@ enum class ErrorCode { other = 1, usage = 2, data = 3, io = 4, merge = 5, limit 
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+  explicit Error(const Diagnostic& diagnostic);
+
   virtual ErrorCode error_code() const { return ErrorCode::other; }
   /// The parameter that is wrong or that would help, such as "precision"; or nothing.
-  std::string parameter() const;
+  std::string parameter() const { return diagnostic().parameter(); }
+  /// The error as a value, whose text is `what()`.
+  Diagnostic diagnostic() const;
+
+ private:
+  std::shared_ptr<const Diagnostic> diagnostic_;  // Copying an exception must not throw.
 };
 
 /// A message in a front end's own terms. `spell` gives those for a parameter, and for the value
 /// that is suggested for it, which is empty unless the message has `name=value`.
-std::string worded(
-    std::string_view message,
-    const std::function<std::string(std::string_view name, std::string_view value)>& spell);
+std::string worded(std::string_view message, const SpellParameter& spell);
 
 /// A wrong call: a parameter out of range, options that contradict each other, an unknown column.
 class UsageError : public Error {

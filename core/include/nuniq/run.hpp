@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include <nuniq/diagnostic.hpp>
+
 namespace nuniq {
 
 struct Progress {
@@ -45,6 +47,12 @@ struct Remarks {
   std::vector<std::string> notes = {};
   /// The rows that did not pass `where`, if there was a condition.
   std::optional<uint64_t> filtered = {};
+  /// The warnings and the notes as values, so that a program can test for one.
+  std::vector<Diagnostic> diagnostics = {};
+
+  bool has(DiagnosticCode code) const;
+  /// Adds it both as a value and as text.
+  void add(Diagnostic diagnostic);
 };
 
 }  // namespace nuniq
