@@ -1,6 +1,6 @@
 nuniq_require_package(TBB)
 
-nuniq_sources(sources shard job)
+nuniq_sources(sources shard aggregate job)
 add_library(nuniq_parallel STATIC ${sources})
 add_library(nuniq::nuniq ALIAS nuniq_parallel)
 nuniq_defaults(nuniq_parallel)

@@ -26,7 +26,7 @@ HEADERS = {
     "reading_diagnostics": "core/base",
     "any_sketch": "core/sketch",
     "moments": "core/sketch",
-    "count": "parallel/job",
+    "count": "parallel/aggregate",
     "nuniq": "parallel/job",
     "sharded": "parallel/shard",
 }

@@ -66,11 +66,12 @@ std::vector<std::string> nearest_names(std::string_view wanted, std::span<const 
   return nearest;
 }
 
-std::string no_such_column(std::string_view wanted, std::span<const std::string> names) {
+Diagnostic no_such_column(std::string_view wanted, std::span<const std::string> names) {
   std::vector<std::string> nearest = nearest_names(wanted, names, SIZE_MAX);
   for (std::string& name : nearest) name = quote(name);
-  return concat("there is no column ", quote(wanted),
-                nearest.empty() ? "" : "; the nearest names are ", join(nearest));
+  return {
+      DiagnosticCode::unknown_column,
+      {quote(wanted), concat(nearest.empty() ? "" : "; the nearest names are ", join(nearest))}};
 }
 
 int64_t numbered_position(std::string_view name, std::string_view why) {

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include <nuniq/diagnostic.hpp>
+
 namespace nuniq {
 
 /// Without case or surrounding space.
@@ -21,7 +23,7 @@ std::vector<std::string> nearest_names(std::string_view wanted, std::span<const 
                                        size_t most_edits);
 
 /// Says that there is no such column, and which names are nearest.
-std::string no_such_column(std::string_view wanted, std::span<const std::string> names);
+Diagnostic no_such_column(std::string_view wanted, std::span<const std::string> names);
 
 /// The position from 0 of a column or field that is given as a number from 1. A negative number,
 /// which counts from the end, stays as it is.

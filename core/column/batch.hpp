@@ -6,36 +6,28 @@
 
 namespace nuniq {
 
-/// The period of a record if its date has the day first, and if it has the month first.
-struct Periods {
-  static constexpr int64_t kImpossible = INT64_MIN;
-  int64_t day_first = 0;
-  int64_t month_first = 0;
-  friend bool operator==(const Periods&, const Periods&) = default;
-};
-
-/// Up to a few thousand rows. A scan gives one; normalising gives another, in which the times have
-/// become periods and the columns select the rows that are left.
+/// Up to a few thousand rows of plain columns: what a `Scan` gives to the executor.
+///
+/// The scan's thread makes a batch and hands it on at once. It owns nothing, and lasts only for
+/// that call. It has no malformed record, since the scan has put those in its `Report`.
 struct Batch {
   size_t rows = 0;
-  std::span<const Column> values;  ///< One for each result.
-  std::span<const Column> groups = {};
-  std::span<const Column> filters = {};  ///< One for each condition.
-  const Column* clocks = nullptr;        ///< The time of day, if the times are dates.
-  const Column* times = nullptr;
-  /// Whether a time that states no offset is in UTC, and not on the clocks of the job's time zone.
-  bool times_are_utc = false;
-  std::span<const Periods> periods = {};  ///< One for each row, or none.
+  /// One for each column of the projection, and then one for each that `all_columns` has listed.
+  std::span<const Column> columns;
 
-  /// Where each row is in its scan's unit, for a message. Without these, rows count from the first.
-  const uint32_t* places = nullptr;
-  uint64_t first_place = 0;
-  uint64_t place_of(size_t row) const {
-    return places != nullptr ? places[row] : first_place + row;
+  /// Where each row is in its scan's unit, for a message. Without these, rows count from
+  /// `first_offset`.
+  const uint32_t* row_offsets = nullptr;
+  uint64_t first_offset = 0;
+  uint64_t offset_of(size_t row) const {
+    return row_offsets != nullptr ? row_offsets[row] : first_offset + row;
   }
+
   bool may_not_be_utf8 = false;
   /// Whether text that is trimmed to nothing is missing, as an empty field of the format is.
   bool empty_is_missing = false;
+  /// Whether a time that states no offset is in UTC, and not on the clocks of the job's time zone.
+  bool times_are_utc = false;
 };
 
 }  // namespace nuniq

@@ -22,7 +22,7 @@ Slices GroupFinder::text_of(const Column& column, Member& member) const {
   return read_bytes(select(spelled.column(), numbers, numbers), member.text);
 }
 
-const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const Periods> periods,
+const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const int64_t> periods,
                                  size_t rows) {
   GroupId* ids = room_for(ids_, rows);
   members_.resize(groups.size());
@@ -33,7 +33,8 @@ const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const
   if (groups.size() != 1 || !periods.empty()) {
     texts_.clear();
     for (size_t g = 0; g < groups.size(); ++g) texts_.push_back(text_of(groups[g], members_[g]));
-    return find_text(periods, rows, ids), ids;
+    find_text(periods, rows, ids);
+    return ids;
   }
   // With a single column, the id itself is remembered for each entry or word.
   const auto find_rows = [&](const Column& flat, GroupId* out) {
@@ -68,7 +69,7 @@ void GroupFinder::stop_caching() {
 }
 
 /// The end of the rows that have the label of `row`.
-size_t GroupFinder::end_of_run(std::span<const Periods> periods, size_t row, size_t rows) const {
+size_t GroupFinder::end_of_run(std::span<const int64_t> periods, size_t row, size_t rows) const {
   size_t end = row + 1;
   const auto same = [&](const Slices& group) {
     return group.lengths[end] == group.lengths[row] &&
@@ -81,7 +82,7 @@ size_t GroupFinder::end_of_run(std::span<const Periods> periods, size_t row, siz
 }
 
 // Neighbours with one label are looked up once. If the first rows make no run, that does not pay.
-void GroupFinder::find_text(std::span<const Periods> periods, size_t rows, GroupId* out) {
+void GroupFinder::find_text(std::span<const int64_t> periods, size_t rows, GroupId* out) {
   constexpr size_t kLongRun = 8;
   if (texts_.size() == 1 && periods.empty() &&
       end_of_run({}, 0, std::min(rows, kLongRun)) < kLongRun) {
@@ -97,7 +98,7 @@ void GroupFinder::find_text(std::span<const Periods> periods, size_t rows, Group
       firsts[labels.size()] = static_cast<uint32_t>(row);
       labels.begin();
       for (const Slices& group : texts_) label::append(label::member_of(group, row), labels);
-      if (!periods.empty()) label::append(periods[row], labels);
+      if (!periods.empty()) label::append_period(periods[row], labels);
     }
     firsts[labels.size()] = static_cast<uint32_t>(row);
     table_.find(labels, ids.data());

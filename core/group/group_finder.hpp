@@ -13,7 +13,7 @@ class GroupFinder {
   explicit GroupFinder(GroupTable& table) : table_(table) {}
 
   /// The ids last until the next call.
-  const GroupId* find(std::span<const Column> groups, std::span<const Periods> periods,
+  const GroupId* find(std::span<const Column> groups, std::span<const int64_t> periods,
                       size_t rows);
 
   /// The memory of the numbers and times whose labels are remembered.
@@ -30,8 +30,8 @@ class GroupFinder {
   };
 
   Slices text_of(const Column& column, Member& member) const;
-  void find_text(std::span<const Periods> periods, size_t rows, GroupId* out);
-  size_t end_of_run(std::span<const Periods> periods, size_t row, size_t rows) const;
+  void find_text(std::span<const int64_t> periods, size_t rows, GroupId* out);
+  size_t end_of_run(std::span<const int64_t> periods, size_t row, size_t rows) const;
 
   GroupTable& table_;
   bool caches_ = true;

@@ -168,14 +168,18 @@ void GroupTable::compact(size_t partition) const {
   at_risk([&] { part->states.compact(rules_); });
 }
 
+size_t GroupTable::size() const {
+  size_t count = 0;
+  for (const auto& part : parts_) count += part->states.size();
+  return count;
+}
+
 std::vector<GroupTable::Entry> GroupTable::entries() const {
   if (has_lost_rows_)
     throw LimitError("these counts lost rows when they ran out of memory, so they have no results");
   for (size_t i = 0; i < kPartitions; ++i) compact(i);
-  size_t count = 0;
-  for (const auto& part : parts_) count += part->states.size();
   std::vector<Entry> all;
-  all.reserve(count);
+  all.reserve(size());
   for (const auto& part : parts_) {
     for (size_t i = 0; i < part->states.size(); ++i)
       all.push_back({part->labels[i], &part->states[i]});

@@ -65,6 +65,7 @@ class GroupTable {
   /// Lets the lists of an exact table be taken over from one with the same keys.
   void share_keys_of(const GroupTable& other);
 
+  size_t size() const;
   /// In no order. They last until the table changes.
   std::vector<Entry> entries() const;
   std::vector<Entry> sorted_entries(size_t members, const ForEach& for_each = one_by_one) const;

@@ -52,8 +52,7 @@ void check_periods_lie_alike(const CountsData& a, const CountsData& b) {
   const CountsData& newer = keeps_offset_of_2020(a) ? b : a;
   for (const auto& table : newer.tables) {
     for (const GroupTable::Entry& entry : table->entries()) {
-      if (!newer.calendar->differs_from_offset_of_2020(label::periods_of(entry.label).day_first))
-        continue;
+      if (!newer.calendar->differs_from_offset_of_2020(label::period_of(entry.label))) continue;
       throw MergeError(
           concat("cannot merge periods on the clocks of ", newer.shape.time_zone,
                  " with ones that an earlier version laid by its offset of 2020; count "
@@ -99,10 +98,10 @@ void Counts::merge(const Counts& other) {
       columns[column] = name;
     GroupTable& table = *data_->tables[column];
     const StateRules& from_rules = from.tables[i]->rules();
-    std::vector<std::string>& warnings = data_->remarks.warnings;
-    const std::string warning = mixed_keys_warning(table.rules().traits, from_rules.traits);
-    if (!warning.empty() && std::find(warnings.begin(), warnings.end(), warning) == warnings.end())
-      warnings.push_back(warning);
+    const Diagnostic mixed{DiagnosticCode::mixed_keys,
+                           {mixed_keys_warning(table.rules().traits, from_rules.traits)}};
+    if (!mixed.arguments[0].empty() && std::ranges::count(remarks().diagnostics, mixed) == 0)
+      data_->remarks.add(mixed);
     for (const GroupTable::Entry& entry : from.tables[i]->entries())
       table.merge(entry.label, *entry.state, from_rules);
   }
@@ -131,13 +130,13 @@ Counts Counts::roll_up(std::span<const std::string> by, const std::string& every
     for (label::Member& member : members) member = label::take(old);
     for (const size_t i : kept) label::append(members[i], out);
     if (!coarse) return;
-    const int64_t period = label::periods_of(old).day_first;
+    const int64_t period = label::period_of(old);
     const int64_t joined = coarse->period_of(fine->start_of(period));
     if (fine->start_of(period + 1) > coarse->start_of(joined + 1)) {
       throw UsageError(concat("periods of ", fine->every(), " do not fit whole into periods of ",
                               every, " (`every`)"));
     }
-    label::append(Periods{joined, joined}, out);
+    label::append_period(joined, out);
   });
   rolled_up->calendar = coarse;
   return Counts(std::move(rolled_up));

@@ -1,5 +1,5 @@
 // A state's label as bytes: each value of its group as a varint (0 if missing, or else its length
-// plus one) and its text; then, if there are periods, the two readings of its period.
+// plus one) and its text; then, if there are periods, the number of its period.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,6 @@
 
 #include "core/base/for_each.hpp"
 #include "core/base/varint.hpp"
-#include "core/column/batch.hpp"
 #include "core/column/text_buffer.hpp"
 
 namespace nuniq::label {
@@ -32,8 +31,8 @@ inline void append(Member member, Text& label) {
 }
 
 template <class Text>
-void append(Periods periods, Text& label) {
-  label.append(reinterpret_cast<const char*>(&periods), sizeof periods);
+void append_period(int64_t period, Text& label) {
+  label.append(reinterpret_cast<const char*>(&period), sizeof period);
 }
 
 /// Takes the first value off a label.
@@ -45,15 +44,12 @@ inline Member take(std::string_view& label) {
   return text;
 }
 
-inline Periods periods_of(std::string_view label) {
-  Periods periods;
-  std::memcpy(static_cast<void*>(&periods), label.data() + label.size() - sizeof periods,
-              sizeof periods);
-  return periods;
+inline int64_t period_of(std::string_view label) {
+  return simd::load<int64_t>(label.data() + label.size() - sizeof(int64_t));
 }
 
-inline std::string_view without_periods(std::string_view label) {
-  return label.substr(0, label.size() - sizeof(Periods));
+inline std::string_view without_period(std::string_view label) {
+  return label.substr(0, label.size() - sizeof(int64_t));
 }
 
 /// By each of `members` values in turn, the missing first, and then by period.
@@ -62,7 +58,7 @@ inline bool before(std::string_view a, std::string_view b, size_t members) {
     const auto order = take(a) <=> take(b);
     if (std::is_neq(order)) return std::is_lt(order);
   }
-  return !a.empty() && periods_of(a).day_first < periods_of(b).day_first;
+  return !a.empty() && period_of(a) < period_of(b);
 }
 
 /// Sorts things that have a `label`, and a `sort_key` for this to use. The first 8 bytes in which

@@ -20,9 +20,7 @@ using EntriesByColumn = std::vector<std::vector<GroupTable::Entry>>;
 
 constexpr int64_t kLongestEmptyRun = 10'000;
 
-int64_t period_of(const GroupTable::Entry& entry) {
-  return label::periods_of(entry.label).day_first;
-}
+int64_t period_of(const GroupTable::Entry& entry) { return label::period_of(entry.label); }
 
 /// The periods that get a row, as ranges with both ends included.
 std::vector<std::pair<int64_t, int64_t>> shown_periods(const EntriesByColumn& columns,
@@ -79,12 +77,18 @@ class RowMaker {
       visit_column(column, [](const Result& /*row*/) {});
   }
 
-  std::vector<std::string> warnings() const {
+  std::vector<Diagnostic> diagnostics() const {
     if (ranges_.size() < 2) return {};
     const auto utc = [&](int64_t period) { return utc_text(data_.calendar->start_of(period)); };
-    return {concat("left out ", ranges_.size() - 1, ranges_.size() == 2 ? " run" : " runs",
-                   " of over ", kLongestEmptyRun, " empty periods, the first from ",
-                   utc(ranges_[0].second + 1), " to ", utc(ranges_[1].first))};
+    return {{DiagnosticCode::empty_periods_left_out,
+             {concat(ranges_.size() - 1), concat(kLongestEmptyRun), utc(ranges_[0].second + 1),
+              utc(ranges_[1].first)}}};
+  }
+
+  std::vector<std::string> warnings() const {
+    std::vector<std::string> texts;
+    for (const Diagnostic& each : diagnostics()) texts.push_back(each.text());
+    return texts;
   }
 
   void skip_empty_periods(bool skips) { skips_empty_ = skips; }
@@ -126,7 +130,7 @@ class RowMaker {
   size_t group_size(Entries rest) const {
     size_t count = 1;
     while (data_.calendar && count < rest.size() &&
-           label::without_periods(rest[count].label) == label::without_periods(rest[0].label))
+           label::without_period(rest[count].label) == label::without_period(rest[0].label))
       ++count;
     return count;
   }
@@ -144,7 +148,7 @@ class RowMaker {
     for (const auto& entries : columns) {
       std::unordered_set<std::string_view> groups;
       for (const GroupTable::Entry& entry : entries)
-        groups.insert(label::without_periods(entry.label));
+        groups.insert(label::without_period(entry.label));
       rows += static_cast<double>(groups.size()) * periods;
     }
     if (rows > kMostRows && rows > kMostRowsPerState * states)
@@ -162,7 +166,7 @@ class RowMaker {
     for (size_t i = 0; data_.rules.spec.kind == Kind::exact && i < columns.size(); ++i) {
       std::unordered_map<std::string_view, size_t> groups;
       for (const GroupTable::Entry& entry : columns[i]) {
-        size_t& bytes = groups[label::without_periods(entry.label)];
+        size_t& bytes = groups[label::without_period(entry.label)];
         bytes += sizeof(State) + entry.state->memory_bytes();
         largest = std::max(largest, bytes);
       }
@@ -297,8 +301,10 @@ std::vector<std::string> write_results(const CountsData& data, const ResultOptio
   return maker.warnings();
 }
 
-void Counts::check(const ResultOptions& options) const {
-  RowMaker(*data_, options).check_window_memory();
+std::vector<Diagnostic> Counts::check(const ResultOptions& options) const {
+  RowMaker maker(*data_, options);
+  maker.check_window_memory();
+  return maker.diagnostics();
 }
 
 std::vector<std::string> Counts::for_each(const ResultOptions& options, const Visit& visit) const {

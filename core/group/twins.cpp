@@ -25,8 +25,8 @@ bool has_odd_space(std::string_view text) {
 
 }  // namespace
 
-std::string warning_of_twin_groups(const detail::CountsData& data, const ForEach& for_each) {
-  if (data.tables.empty() || data.shape.by.empty()) return {};
+void warn_if_groups_differ_only_in_whitespace(detail::CountsData& data, const ForEach& for_each) {
+  if (data.tables.empty() || data.shape.by.empty()) return;
   const std::vector<GroupTable::Entry> entries = data.tables[0]->entries();
   for (size_t member = 0; member < data.shape.by.size(); ++member) {
     const auto text_of = [member](std::string_view label) {
@@ -37,7 +37,7 @@ std::string warning_of_twin_groups(const detail::CountsData& data, const ForEach
     std::atomic<bool> any_odd = false;
     for_each((entries.size() + kPart - 1) / kPart, [&](size_t part) {
       for (size_t i = kPart * part; i < std::min(kPart * (part + 1), entries.size()); ++i) {
-        if (has_odd_space(text_of(entries[i].label))) return void(any_odd = true);
+        if (has_odd_space(text_of(entries[i].label))) any_odd = true;
       }
     });
     if (!any_odd) continue;
@@ -56,12 +56,10 @@ std::string warning_of_twin_groups(const detail::CountsData& data, const ForEach
         twin = std::min(twin.value_or(found->first), found->first);
     }
     if (twin) {
-      return concat(
-          quote(*twin), " is more than one group of ", quote(data.shape.by[member]),
-          ", with spaces around it or a no-break space in it; `trim` drops those at the ends");
+      return data.remarks.add(
+          {DiagnosticCode::groups_differ_in_spaces, {quote(*twin), quote(data.shape.by[member])}});
     }
   }
-  return {};
 }
 
 }  // namespace nuniq

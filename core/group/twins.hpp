@@ -4,7 +4,6 @@
 
 namespace nuniq {
 
-/// A warning if two groups differ only in spaces that are hard to see; or nothing.
-std::string warning_of_twin_groups(const detail::CountsData& data, const ForEach& for_each);
+void warn_if_groups_differ_only_in_whitespace(detail::CountsData& data, const ForEach& for_each);
 
 }  // namespace nuniq

@@ -1,10 +1,18 @@
-// The content of a .nuq file with labelled sketches. "Text" is a varint length and bytes; a "name"
-// is a byte that is 0 for none, or 1 and text.
+// The content of a .nuq file with labelled sketches. "Text" is a varint length and bytes. A "name"
+// is a byte that is 0 for none, or 1 and text. Columns and states are in ascending order.
 //
-//     80 | number of group names, each as text | period | time zone | body of an empty sketch, as
-//     text number of columns; for each, ascending:  name | number of states
-//         for each state, ascending:  a name for each group value | period (signed varint) | body,
-//         as text
+//     byte     0x80
+//     varint   the number of group names
+//     text       each group name
+//     text     the length of a period, or nothing
+//     text     the time zone, or nothing
+//     text     the body of an empty sketch, which all the others are like
+//     varint   the number of columns
+//     name       for each column: its name
+//     varint       the number of its states
+//     name           for each state: a value for each group name
+//     varint           its period, signed, if there are periods
+//     text             the body of its sketch
 #include <algorithm>
 #include <numeric>
 
@@ -93,8 +101,7 @@ void write_table(const CountsData& data, const GroupTable& table, ByteWriter& ou
   for (const GroupTable::Entry& entry : entries) {
     std::string_view rest = entry.label;
     for (size_t i = 0; i < data.shape.by.size(); ++i) write_name(label::take(rest), out);
-    if (data.calendar)
-      out.signed_varint(stored_number(label::periods_of(rest).day_first, *data.calendar));
+    if (data.calendar) out.signed_varint(stored_number(label::period_of(rest), *data.calendar));
     write_sketch(*entry.state->sketch(table.rules()), table.rules().traits, out);
   }
 }
@@ -128,7 +135,7 @@ void read_table(CountsData& data, ByteReader& in, Allowance& allowance, PeriodNu
     for (size_t j = 0; j < data.shape.by.size(); ++j) label::append(read_name(in), label);
     if (data.calendar) {
       const int64_t period = periods.read(in, *data.calendar);
-      label::append(Periods{period, period}, label);
+      label::append_period(period, label);
     }
     expect(i == 0 || label::before(previous, label, data.shape.by.size()),
            "its labels are out of order");

@@ -4,39 +4,41 @@
 
 namespace nuniq {
 
-bool Pipeline::pump(Deadline deadline, Workers& workers) {
+bool Pipeline::pump(Deadline deadline) {
   paused_ = false;
-  const size_t threads = scan_.is_small() ? 1 : workers.count();
-  workers.for_each(threads, [&](size_t) {
-    std::unique_ptr<ScratchPool::Scratch> scratch = pool_.take();
-    while (Outcome* outcome = claim(*scratch, deadline, threads)) {
-      if (!outcome->error) count(*scratch, *outcome);
+  const size_t threads = scan_.is_small() ? 1 : executor_.workers().count();
+  executor_.workers().for_each(threads, [&](size_t) {
+    Executor::Scratch& scratch = executor_.take_scratch();
+    while (Outcome* outcome = claim(scratch, deadline, threads)) {
+      if (!outcome->error) count(scratch, *outcome);
       hand_in(*outcome);
     }
-    pool_.give_back(std::move(scratch));
+    executor_.give_back(scratch);
   });
   if (error_) std::rethrow_exception(error_);
   return claimed_last_;
 }
 
 // Neither this nor `count` may throw: an earlier unit may have an earlier error.
-Pipeline::Outcome* Pipeline::claim(ScratchPool::Scratch& scratch, Deadline deadline,
-                                   size_t threads) {
+Pipeline::Outcome* Pipeline::claim(Executor::Scratch& scratch, Deadline deadline, size_t threads) {
   constexpr size_t kOutcomesPerThread = 8;
   const std::lock_guard claiming(claiming_);
   committed_.wait_until_passed(claimed_ - std::min(claimed_, kOutcomesPerThread * threads));
   if (claimed_last_ || paused_ || failed_) return nullptr;
   std::unique_lock queueing(queueing_);
-  spare_hashes_.reserve(kOutcomesPerThread * threads + 1);  // So that `hand_in` cannot throw.
+  spare_words_.reserve(kOutcomesPerThread * threads + 1);  // So that `hand_in` cannot throw.
   Outcome& outcome = outcomes_.emplace_back();
-  if (!spare_hashes_.empty()) {
-    outcome.ordered = std::move(spare_hashes_.back());
-    spare_hashes_.pop_back();
+  if (!spare_words_.empty()) {
+    outcome.ordered = std::move(spare_words_.back());
+    spare_words_.pop_back();
   }
   queueing.unlock();
   ++claimed_;
   try {
-    if (claimed_ == 1) scratch.normaliser.begin_input();
+    outcome.ordered.resize(scratch.runners.size());
+    outcome.report.filtering.resize(scratch.runners.size());
+    for (size_t i = 0; claimed_ == 1 && i < scratch.runners.size(); ++i)
+      scratch.runners[i].begin_input();
     claimed_last_ = scan_.claim(scratch.unit, deadline);
   } catch (...) {
     outcome.error = std::current_exception();
@@ -46,16 +48,17 @@ Pipeline::Outcome* Pipeline::claim(ScratchPool::Scratch& scratch, Deadline deadl
   return &outcome;
 }
 
-void Pipeline::count(ScratchPool::Scratch& scratch, Outcome& outcome) {
+void Pipeline::count(Executor::Scratch& scratch, Outcome& outcome) {
+  Report& report = outcome.report;
+  const bool skips = executor_.on_malformed() == OnMalformed::skip;
   try {
-    const RejectRow reject = [&](size_t row, std::string_view reason) {
-      outcome.report.reject(scratch.normaliser.place_of_result(row),
-                            [&] { return std::string(reason); });
-    };
-    scan_.read(*scratch.unit, sink_.batch_bytes(), outcome.report, [&](const Batch& scanned) {
-      const Batch batch = scratch.normaliser.normalise(scanned, rules_, outcome.report);
-      if (failed_ || (outcome.report.first_fault && !rules_.options.skip_bad)) return false;
-      if (batch.rows > 0 && !batch.values.empty()) sink_.consume(batch, outcome.ordered, reject);
+    scan_.read(*scratch.unit, executor_.batch_bytes(), report, [&](const Batch& batch) {
+      scratch.rows.begin_batch(batch, report);
+      for (size_t i = 0; i < scratch.runners.size(); ++i) {
+        scratch.runners[i].evaluate(scratch.rows, report.filtering[i]);
+        if (failed_ || (report.first_fault && !skips)) return false;
+        scratch.runners[i].update(scratch.rows, outcome.ordered[i]);
+      }
       return true;
     });
   } catch (...) {
@@ -72,9 +75,11 @@ void Pipeline::hand_in(Outcome& outcome) {
     Outcome& next = outcomes_.front();
     queueing.unlock();
     commit(next);
-    for (std::vector<uint64_t>& hashes : next.ordered) hashes.clear();
+    for (OrderedWords& of_query : next.ordered) {
+      for (std::vector<uint64_t>& words : of_query) words.clear();
+    }
     queueing.lock();
-    if (!next.ordered.empty()) spare_hashes_.push_back(std::move(next.ordered));
+    spare_words_.push_back(std::move(next.ordered));
     outcomes_.pop_front();
     committed_.pass();
   }
@@ -88,9 +93,10 @@ void Pipeline::commit(Outcome& outcome) {
     try {
       if (outcome.error) std::rethrow_exception(outcome.error);
     } catch (const DataError& bad) {
-      throw DataError(at_line(0, bad.what()));
+      throw DataError(bad.diagnostic().at(location_of({})));
     }
-    sink_.commit(outcome.ordered);
+    for (size_t i = 0; i < outcome.ordered.size(); ++i)
+      executor_.queries()[i].aggregate->commit(outcome.ordered[i]);
   } catch (...) {
     error_ = std::current_exception();
     failed_ = true;
@@ -98,37 +104,38 @@ void Pipeline::commit(Outcome& outcome) {
 }
 
 void Pipeline::add_report(Report& report) {
-  if (report.first_fault &&
-      (!report.fatal_fault || report.first_fault->place <= report.fatal_fault->place)) {
-    report.first_fault->reason = at_line(report.first_fault->place, report.first_fault->reason);
-    if (!rules_.options.skip_bad)
-      throw DataError(report.first_fault->reason + " (`skip_bad` passes over such records)");
+  const auto malformed = [&](const Fault& fault, DiagnosticCode code) {
+    return Diagnostic{code, {fault.reason}, location_of(fault.position)};
+  };
+  const std::optional<Fault>& first = report.first_fault;
+  const std::optional<Fault>& fatal = report.fatal_fault;
+  const OnMalformed rule = executor_.on_malformed();
+  if (first && rule != OnMalformed::skip &&
+      (!fatal || first->position.line_number <= fatal->position.line_number)) {
+    throw DataError(malformed(*first, rule == OnMalformed::stop
+                                          ? DiagnosticCode::malformed_input
+                                          : DiagnosticCode::malformed_record));
   }
-  if (report.fatal_fault)
-    throw DataError(at_line(report.fatal_fault->place, report.fatal_fault->reason));
-  if (!total_.first_fault) total_.first_fault = std::move(report.first_fault);
-  if (!total_.unlisted_field) total_.unlisted_field = std::move(report.unlisted_field);
-  // That one holds only for the last unit that has any rows.
-  if (report.records > 0)
-    std::erase_if(total_.doubts,
-                  [](const Sighting& each) { return each.doubt == Doubt::last_row; });
-  for (const auto& [doubt, place, where] : report.doubts) {
-    if (!total_.has(doubt)) total_.doubts.push_back({doubt, 0, scan_.place(total_.lines + place)});
+  if (fatal) throw DataError(malformed(*fatal, DiagnosticCode::malformed_input));
+  if (first && !total_.first_fault)
+    total_.first_fault = Fault{{}, concat(location_of(first->position), ": ", first->reason)};
+
+  // A footer warning applies only to the file's last row.
+  if (report.records > 0) {
+    std::erase_if(total_.warnings, [](const Report::Warning& each) {
+      return each.diagnostic.code == DiagnosticCode::maybe_footer;
+    });
   }
-  total_.lines += report.lines;
-  total_.records += report.records;
-  total_.bad_records += report.bad_records;
-  total_.without_time += report.without_time;
-  total_.filtered += report.filtered;
-  total_.unfit.resize(rules_.conditions.size());
-  for (size_t i = 0; i < report.unfit.size(); ++i) total_.unfit[i] += report.unfit[i];
-  total_.bad_extra_lines += report.bad_extra_lines;
-  total_.found.resize(std::max(total_.found.size(), report.found.size()));
-  for (size_t i = 0; i < report.found.size(); ++i) total_.found[i] |= report.found[i];
+  for (Report::Warning& warning : report.warnings) {
+    if (total_.has(warning.diagnostic.code)) continue;
+    if (!warning.concerns_whole_input) warning.diagnostic.location = location_of(warning.position);
+    total_.warnings.push_back(std::move(warning));
+  }
+  total_.add_counts(report);
 }
 
-std::string Pipeline::at_line(uint64_t lines, std::string_view reason) const {
-  return concat(scan_.place(total_.lines + lines), ": ", reason);
+std::string Pipeline::location_of(UnitPosition position) const {
+  return scan_.location(total_.lines + position.line_number);
 }
 
 }  // namespace nuniq

@@ -19,20 +19,6 @@ SharedTable::SharedTable(GroupTable& table, const detail::MemoryBudget& budget, 
       columns_(columns),
       workers_(workers) {}
 
-SharedTable::~SharedTable() = default;
-
-void SharedTable::add(const Column& values, std::span<const Column> groups,
-                      std::span<const Periods> periods) {
-  std::shared_ptr<TableWriter>& writer = writers_.local().value;
-  if (!writer) writer = std::make_shared<TableWriter>(*this);
-  try {
-    groups.empty() && periods.empty() ? writer->add(values) : writer->add(values, groups, periods);
-  } catch (const LimitError&) {
-    table_.note_lost_rows();
-    throw;
-  }
-}
-
 void SharedTable::enqueue(std::span<std::vector<QueuedRow>> rows) {
   uint64_t waiting = 0;
   for (size_t i = 0; i < rows.size(); ++i) {
@@ -64,19 +50,16 @@ void SharedTable::enqueue(std::span<std::vector<QueuedRow>> rows) {
   append(0, lock);
 }
 
-void SharedTable::flush(Workers& workers) {
-  std::vector<TableWriter*> writers;
-  writers_.for_each([&](const auto& writer) { writers.push_back(writer.get()); });
-  std::erase(writers, nullptr);
+void SharedTable::flush(std::span<TableWriter* const> writers, const ForEach& in_parallel) {
   // Starting threads takes longer than a small table does.
   const auto for_each = [&](size_t count, bool is_much, const std::function<void(size_t)>& job) {
     for (size_t i = 0; !is_much && i < count; ++i) job(i);
-    if (is_much) workers.for_each(count, job);
+    if (is_much) in_parallel(count, job);
   };
   try {
     for_each(writers.size(), std::ranges::any_of(writers, &TableWriter::holds_much),
              [&](size_t i) { writers[i]->flush(); });
-    if (detail::SharedExact* exact = table_.ungrouped_keys()) exact->settle(workers.lent());
+    if (detail::SharedExact* exact = table_.ungrouped_keys()) exact->settle(in_parallel);
   } catch (...) {
     table_.note_lost_rows();
     throw;

@@ -6,9 +6,6 @@
 //   share, so that memory does not multiply with the threads.
 #pragma once
 
-#include <nuniq/detail/shard_table.hpp>
-
-#include "core/column/batch.hpp"
 #include "core/group/group_table.hpp"
 #include "parallel/shard/workers.hpp"
 
@@ -24,13 +21,9 @@ class SharedTable {
               const Workers& workers);
   SharedTable(const SharedTable&) = delete;
   SharedTable& operator=(const SharedTable&) = delete;
-  ~SharedTable();
 
-  /// From any thread. Each column has one entry a row.
-  void add(const Column& values, std::span<const Column> groups, std::span<const Periods> periods);
-
-  /// While no thread adds: puts all rows in the table.
-  void flush(Workers& workers);
+  /// While no thread adds: puts all the rows of its writers in the table.
+  void flush(std::span<TableWriter* const> writers, const ForEach& in_parallel);
 
  private:
   friend class TableWriter;
@@ -50,7 +43,6 @@ class SharedTable {
   size_t columns_;
   const Workers& workers_;
   std::atomic<size_t> spare_taken_{0};  // By the writers, for buffers.
-  detail::Shards<std::shared_ptr<TableWriter>> writers_{nullptr};
   std::once_flag making_queues_;
   std::unique_ptr<PartitionLocks> locks_;
   std::vector<Queue> queues_;

@@ -42,7 +42,18 @@ bool TableWriter::may_keep(size_t bytes) {
   return fits;
 }
 
-void TableWriter::add(const Column& values) {
+void TableWriter::add(const Column& values, std::span<const Column> groups,
+                      std::span<const int64_t> periods) {
+  try {
+    groups.empty() && periods.empty() ? add_ungrouped(values)
+                                      : add_grouped(values, groups, periods);
+  } catch (const LimitError&) {
+    table_.note_lost_rows();
+    throw;
+  }
+}
+
+void TableWriter::add_ungrouped(const Column& values) {
   const StateRules& rules = shared_.own_rules_;
   // An empty sketch is slow to add to, since every key changes it, and so is an exact set. Merging
   // the same keys twice does no harm, so a long job goes on from what the table has.
@@ -71,8 +82,8 @@ void TableWriter::add(const Column& values) {
   adds_to_table_ = true;
 }
 
-void TableWriter::add(const Column& values, std::span<const Column> groups,
-                      std::span<const Periods> periods) {
+void TableWriter::add_grouped(const Column& values, std::span<const Column> groups,
+                              std::span<const int64_t> periods) {
   constexpr size_t kLongRun = 16;
   const KeyReader::Hashes hashes =
       keys_.hashes(values, [&](const KeyBatch& keys, uint64_t* out) { table_.hash(keys, out); });

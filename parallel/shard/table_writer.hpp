@@ -11,8 +11,8 @@ class TableWriter {
  public:
   explicit TableWriter(SharedTable& shared);
 
-  void add(const Column& values);
-  void add(const Column& values, std::span<const Column> groups, std::span<const Periods> periods);
+  /// Each column has one entry a row.
+  void add(const Column& values, std::span<const Column> groups, std::span<const int64_t> periods);
   void flush();
   bool holds_much() const { return buffered_bytes_ > (size_t{256} << 10); }
 
@@ -30,6 +30,9 @@ class TableWriter {
     std::unique_ptr<State> own;
   };
 
+  void add_ungrouped(const Column& values);
+  void add_grouped(const Column& values, std::span<const Column> groups,
+                   std::span<const int64_t> periods);
   void add_rows(const GroupId* ids, KeyReader::Hashes hashes, size_t first, size_t end);
   [[gnu::cold, gnu::noinline]] void make_room(GroupId id);
   void empty_buffer(GroupId id, bool waits);

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "core/base/text.hpp"
-#include "core/normalise/options.hpp"
+#include "core/read/detect/formats.hpp"
 
 namespace nuniq::options {
 namespace {

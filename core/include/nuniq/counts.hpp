@@ -11,6 +11,7 @@
 
 #include <nuniq/any_sketch.hpp>
 #include <nuniq/column.hpp>
+#include <nuniq/input.hpp>
 #include <nuniq/overlap.hpp>
 #include <nuniq/run.hpp>
 
@@ -78,6 +79,11 @@ struct ColumnRows {
   bool holds_sketches = false;
 };
 
+struct NamedColumn {
+  std::string name;
+  ChunkedColumn values;
+};
+
 /// The NAME of a condition `NAME OP VALUE`. Throws `UsageError` if it is not of that form.
 std::string column_in(std::string_view condition);
 
@@ -120,6 +126,13 @@ class Counts {
   void add_columns(const ColumnRows& rows, size_t threads = 0,
                    const std::function<void()>& check = {});
 
+  /// Adds the rows of a table in one pass, with the options for values, conditions and times that
+  /// files have, and with their warnings. The groups and periods are those of the shape, and so are
+  /// the columns unless `options.columns` names others. A time that is a number is in seconds,
+  /// unless there is a `time_format`. No other call may be made at the same time.
+  void add_table(std::span<const NamedColumn> table, const InputOptions& options = {},
+                 size_t threads = 0, const std::function<void()>& check = {});
+
   /// Joins label by label. Throws `MergeError`, and changes nothing, if the groups or periods are
   /// of another sort, or the sketches cannot merge. Adds a warning if the keys were of another
   /// sort.
@@ -131,7 +144,8 @@ class Counts {
 
   /// Throws what `for_each` would for these options, so that a caller can find that out first:
   /// `UsageError`, or `LimitError` if nearly all of over 100 million rows would be empty periods.
-  void check(const ResultOptions& options) const;
+  /// Returns the warnings that `for_each` would, as values.
+  std::vector<Diagnostic> check(const ResultOptions& options) const;
 
   /// Visits the results by column, then group (the missing first, then by bytes), then period.
   /// Every group has every period from the earliest to the latest of all. Returns the warnings.

@@ -6,22 +6,9 @@
 #include <string>
 #include <vector>
 
-namespace nuniq {
+#include <nuniq/format.hpp>
 
-enum class Format {
-  detect,
-  lines,
-  csv,
-  tsv,
-  jsonl,
-  parquet,
-  json,
-  combined,
-  w3c,
-  zeek,
-  alb,
-  logfmt
-};
+namespace nuniq {
 
 /// The default counts whole lines. docs/input.md describes each member.
 struct InputOptions {

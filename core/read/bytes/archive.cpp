@@ -111,9 +111,7 @@ std::string_view Archive::read_block() {
 }
 
 void Archive::note_trailing_bytes(uint64_t count) {
-  if (count > 0)
-    warnings_.push_back(
-        concat("the last ", count, " bytes follow the end of the archive, and are not counted"));
+  if (count > 0) warnings_.push_back({DiagnosticCode::bytes_after_archive, {concat(count)}});
 }
 
 void Archive::check_zip_file() {
@@ -122,9 +120,7 @@ void Archive::check_zip_file() {
   const ZipDirectory directory = ZipDirectory::find(tail, file_->size());
   note_trailing_bytes(directory.trailing_bytes);
   if (!directory.lists_first_member(*file_))
-    warnings_.emplace_back(
-        "it begins with members that its directory does not list, as if it were more than one "
-        "archive, and those are not counted");
+    warnings_.push_back({DiagnosticCode::unlisted_members});
 }
 
 // libarchive takes the end of the stream for that of a tar, and never reads a zip's directory from
@@ -140,10 +136,7 @@ void Archive::check_end_of_stream() {
   }
   const ZipDirectory directory = ZipDirectory::find(tail_, offset_);
   note_trailing_bytes(directory.trailing_bytes);
-  if (directory.lists_link(tail_, offset_))
-    warnings_.emplace_back(
-        "each link in it is counted as a file that holds its target's name, since a zip tells its "
-        "links only at its end; give the zip as a file of its own");
+  if (directory.lists_link(tail_, offset_)) warnings_.push_back({DiagnosticCode::links_counted});
   if (static_cast<uint16_t>(directory.entries - entries_) != 0 && directory.entries != UINT16_MAX)
     throw DataError(concat("the directory lists ", directory.entries, " members where there are ",
                            entries_, ", as if this were more than one archive; unpack it first"));

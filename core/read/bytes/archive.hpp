@@ -1,6 +1,8 @@
 #pragma once
 
+#include <nuniq/diagnostic.hpp>
 #include <vector>
+
 #include "core/read/bytes/file_source.hpp"
 
 struct archive;
@@ -33,7 +35,7 @@ class Archive {
   uint64_t bytes_fetched() const { return fetched_; }
 
   /// What may make the count wrong. It is complete once `next` has found no more.
-  const std::vector<std::string>& warnings() const { return warnings_; }
+  const std::vector<Diagnostic>& warnings() const { return warnings_; }
 
  private:
   class MemberBytes;
@@ -51,7 +53,7 @@ class Archive {
   bool skips_member_ = false;
   uint64_t entries_ = 0;
   std::string tail_;  // The last bytes that came from the stream.
-  std::vector<std::string> warnings_;
+  std::vector<Diagnostic> warnings_;
   uint64_t offset_ = 0;
   uint64_t fetched_ = 0;
   std::vector<char> block_;

@@ -57,7 +57,7 @@ bool is_split_by_spaces(std::string_view header, std::span<const std::string_vie
 }  // namespace
 
 std::optional<Layout> aligned_layout(std::span<const std::string> wanted,
-                                     const InputOptions& options, const Sample& sample) {
+                                     const FormatOptions& options, const Sample& sample) {
   constexpr size_t kSampledLines = 200;
   std::vector<std::string_view> lines;
   std::string_view ruler;

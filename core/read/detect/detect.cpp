@@ -5,15 +5,16 @@
 namespace nuniq {
 
 std::optional<Layout> detect_layout(const Request& request, const Sample& sample) {
-  const InputOptions& options = request.rules.options;
+  const FormatOptions& options = request.options;
   if (!options.pattern.empty()) return log_layout(kPattern, request, sample);
-  if (!reads_columns(options)) return line_layout(request, sample);
+  if (!options.has_columns()) return line_layout(request, sample);
   if (sample.is_rewritten) return table_layout(request, sample);
   // An option that is only for delimited text rules out the other formats.
   const bool is_open = options.format == Format::detect && !options.delimiter &&
-                       options.long_delimiter.empty() && options.header && options.fields.empty();
+                       options.long_delimiter.empty() && options.header &&
+                       options.naming != FormatOptions::Naming::field_numbers;
   if (options.format == Format::jsonl || options.format == Format::json ||
-      (is_open && begins_as_json(sample.text, options)))
+      (is_open && begins_as_json(sample.text, request.projection)))
     return json_layout(request, sample);
   // The sample's last line may be cut, and the line that names the columns may be that one.
   const std::string_view lines =

@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "core/normalise/options.hpp"
+#include "core/read/scan/request.hpp"
 #include "core/read/text/layout.hpp"
 
 namespace nuniq {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <tuple>
 
-#include <nuniq/input.hpp>
+#include "core/read/scan/request.hpp"
 
 #include "core/base/names.hpp"
 #include "core/base/unicode.hpp"
@@ -38,8 +38,7 @@ std::vector<Row> sample_rows(const DialectQuery& query, simd::CsvSyntax syntax) 
     size_t end = 0;
     do {
       end = field_end(text, at, syntax);
-      if (row.fields.size() <= InputOptions::kMaxColumns)
-        row.fields.push_back(text.substr(at, end - at));
+      if (row.fields.size() <= kMaxColumns) row.fields.push_back(text.substr(at, end - at));
       row.filled += is_blank(row.fields.back()) ? 0 : 1;
       at = end + 1;
     } while (end < text.size() && text[end] == syntax.delimiter);

@@ -46,15 +46,14 @@ std::vector<fs::directory_entry> entries_of(const fs::path& folder) {
 }
 
 /// What is wrong with counting the files of a folder, if it is a table with a log; or nothing.
-std::string table_problem(const fs::path& folder) {
+std::optional<Diagnostic> table_problem(const fs::path& folder) {
   const auto has = [&](const char* name) {
     std::error_code unknown;
     return fs::is_directory(folder / name, unknown);
   };
   const auto problem = [&](std::string_view kind, std::string_view way) {
-    return concat(folder.native(), " is ", kind,
-                  " table, whose files also hold deleted rows; count it in Python, with `", way,
-                  "`");
+    return Diagnostic{DiagnosticCode::table_with_deleted_rows,
+                      {folder.native(), std::string(kind), concat("`", way, "`")}};
   };
   if (has("_delta_log"))
     return problem("a Delta", "nuniq.count(deltalake.DeltaTable(PATH).to_pyarrow_table(), COLUMN)");
@@ -75,19 +74,19 @@ std::string table_problem(const fs::path& folder) {
 }
 
 /// The same for the folders above, as far as this one could be a part of their data.
-std::string problem_above(const fs::path& folder) {
+std::optional<Diagnostic> problem_above(const fs::path& folder) {
   std::error_code unknown;
   fs::path at = fs::canonical(folder, unknown);
   while (is_partition(at.filename().native()) || at.filename() == "data") {
     at = at.parent_path();
-    if (std::string problem = table_problem(at); !problem.empty()) return problem;
+    if (std::optional<Diagnostic> problem = table_problem(at)) return problem;
   }
   return {};
 }
 
 class FolderWalk {
  public:
-  FolderWalk(std::vector<InputFile>& files, std::vector<std::string>& warnings)
+  FolderWalk(std::vector<InputFile>& files, std::vector<Diagnostic>& warnings)
       : files_(files), warnings_(warnings) {}
 
   void add(const fs::path& folder, size_t given_size) {
@@ -96,17 +95,17 @@ class FolderWalk {
     const fs::path real = fs::canonical(folder, unknown);
     if (std::ranges::count(above_, real) > 0) return;
     above_.push_back(real);
-    if (const std::string problem = table_problem(folder); !problem.empty())
-      throw DataError(problem);
+    if (const std::optional<Diagnostic> problem = table_problem(folder))
+      throw DataError(problem->text());
     for (const fs::directory_entry& entry : entries_of(folder)) {
       const std::string name = entry.path().filename();
       if (is_hidden(name)) {
         if (is_partition(name) && entry.is_directory(unknown))
-          pass_over(entry, "its name begins with . or _; give it by name to count it");
+          pass_over(entry, DiagnosticCode::hidden_partition);
       } else if (entry.is_directory(unknown)) {
         add(entry.path(), given_size);
       } else if (entry.is_other(unknown)) {
-        pass_over(entry, "it is not a regular file");
+        pass_over(entry, DiagnosticCode::irregular_file);
       } else {
         files_.push_back({entry.path(), given_size});
       }
@@ -115,15 +114,13 @@ class FolderWalk {
   }
 
  private:
-  void pass_over(const fs::directory_entry& entry, std::string_view reason) {
-    if (std::ranges::any_of(warnings_, [&](const auto& said) { return said.ends_with(reason); }))
-      return;
-    warnings_.push_back(
-        concat(entry.path().native(), " and any like it are not counted: ", reason));
+  void pass_over(const fs::directory_entry& entry, DiagnosticCode reason) {
+    if (std::ranges::count(warnings_, reason, &Diagnostic::code) == 0)
+      warnings_.push_back({reason, {entry.path().native()}});
   }
 
   std::vector<InputFile>& files_;
-  std::vector<std::string>& warnings_;
+  std::vector<Diagnostic>& warnings_;
   std::vector<fs::path> above_;
 };
 
@@ -160,27 +157,25 @@ bool is_read_from_archive(std::string_view name) {
   return std::ranges::none_of(fs::path(name), is_hidden);
 }
 
-std::optional<std::string> warning_for_hidden_member(std::string_view name) {
+std::optional<Diagnostic> warning_for_hidden_member(std::string_view name) {
   fs::path folder;
   for (const fs::path& part : fs::path(name).parent_path()) {
     folder /= part;
     if (!is_hidden(part)) continue;
     if (!is_partition(part.native())) break;
-    return concat(as_utf8(folder.native()),
-                  " and any like it are not counted: its name begins with . or _; unpack it and "
-                  "give it by name to count it");
+    return Diagnostic{DiagnosticCode::hidden_partition_in_archive, {as_utf8(folder.native())}};
   }
   return std::nullopt;
 }
 
 std::vector<InputFile> list_files(std::span<const fs::path> paths,
-                                  std::vector<std::string>& warnings) {
+                                  std::vector<Diagnostic>& warnings) {
   std::vector<InputFile> files;
   std::optional<fs::path> checked;
   for (const fs::path& path : paths) {
     if (std::error_code unknown; path != "-" && fs::is_directory(path, unknown)) {
-      if (const std::string problem = problem_above(path); !problem.empty())
-        throw DataError(problem);
+      if (const std::optional<Diagnostic> problem = problem_above(path))
+        throw DataError(problem->text());
       const size_t before = files.size();
       FolderWalk(files, warnings).add(path, path.native().size());
       if (files.size() == before)
@@ -190,9 +185,9 @@ std::vector<InputFile> list_files(std::span<const fs::path> paths,
     files.push_back({path});
     const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
     if (path.extension() != ".parquet" || std::exchange(checked, folder) == folder) continue;
-    for (const std::string& problem : {table_problem(folder), problem_above(folder)}) {
-      if (!problem.empty() && std::ranges::count(warnings, problem) == 0)
-        warnings.push_back(problem);
+    for (const std::optional<Diagnostic>& problem :
+         {table_problem(folder), problem_above(folder)}) {
+      if (problem && std::ranges::count(warnings, *problem) == 0) warnings.push_back(*problem);
     }
   }
   return files;

@@ -44,9 +44,9 @@ void check_encoding(const std::string& encoding) {
   if (!encoding.empty() && !names_utf8(encoding)) transcode(nullptr, iconv_name(encoding));
 }
 
-Input::Input(const InputFile& input, std::unique_ptr<Source> member, const ValueRules& rules,
+Input::Input(const InputFile& input, std::unique_ptr<Source> member, const ScanRequest& request,
              size_t chunk_bytes)
-    : rules_(rules),
+    : request_(request),
       chunk_bytes_(chunk_bytes),
       path_columns_(input.path_columns()),
       name_(FileSource::name_of(input.path)),
@@ -63,31 +63,35 @@ Input::Input(const InputFile& input, std::unique_ptr<Source> member, const Value
 bool Input::open(Deadline deadline, bool eager, std::span<const std::string> listed) {
   deadline_ = deadline;
   eager_ = eager;
-  const auto advice = [&] {
-    return is_in_folder_ ? "; to leave this file out, give the others by a glob, such as "
-                           "DIR/access.log* or DIR/*.csv"
-                         : "";
+  const auto advised = [&](Diagnostic error) {
+    if (!is_in_folder_) return error;
+    error.advice += concat(error.advice.empty() ? "" : "; ",
+                           "to leave this file out, give the others by a glob, such as "
+                           "DIR/access.log* or DIR/*.csv");
+    return error;
   };
   try {
     while (step_ != Step::done) {
-      if (!take_step({rules_, listed, path_columns_})) return false;
+      if (!take_step({options_, request_.projection, request_.predicate, listed, path_columns_}))
+        return false;
     }
   } catch (const DataError& error) {
     const auto line =
         1 + skipped_rows_ +
         static_cast<size_t>(std::count(text_->ahead().begin(), text_->ahead().end(), '\n'));
-    throw DataError(concat(name_, is_reading_ ? concat(":", line) : "", ": ", error.what(),
-                           step_ == Step::detect ? advice() : ""));
+    const Diagnostic located =
+        error.diagnostic().at(is_reading_ ? concat(name_, ":", line) : name_);
+    throw DataError(step_ == Step::detect ? advised(located) : located);
   } catch (const TypeError& error) {
-    throw TypeError(concat(name_, ": ", error.what()));
+    throw TypeError(error.diagnostic().at(name_));
   } catch (const UsageError& error) {
-    throw UsageError(concat(name_, ": ", error.what(), advice()));
+    throw UsageError(advised(error.diagnostic().at(name_)));
   }
   return true;
 }
 
-void Input::warn_once(const std::string& text) {
-  if (std::ranges::count(schema_.warnings, text) == 0) schema_.warnings.push_back(text);
+void Input::warn_once(const Diagnostic& warning) {
+  if (std::ranges::count(schema_.diagnostics, warning) == 0) schema_.diagnostics.push_back(warning);
 }
 
 uint64_t Input::bytes_taken() const {
@@ -144,14 +148,12 @@ bool Input::take_step(const Request& request) {
     if (!options_.raw && sample().starts_with("\xef\xbb\xbf")) text_->skip(3);
     if (options_.zero_terminated) {
       // Line breaks and zeros are both in their place.
-    } else if (!options_.raw && (!reads_columns(options_) || !options_.pattern.empty()) &&
+    } else if (!options_.raw && (!options_.has_columns() || !options_.pattern.empty()) &&
                sample().find('\n') >= sample().size() - 1 &&
                sample().find('\r') != std::string_view::npos) {
       stack(with_line_feeds(std::move(text_)));
     } else if (!options_.raw && is_plainly_binary(sample())) {
-      warnings_.emplace_back(
-          "this looks like binary data, and is read as text; `raw` counts its lines as bytes, and "
-          "`zero_terminated` takes NUL for their end");
+      warnings_.push_back({DiagnosticCode::binary_data});
     }
     step_ = Step::skip_rows;
   }
@@ -197,9 +199,7 @@ void Input::skip_nuls() {
     return;
   }
   if (skipped_nuls_ > 0) {
-    warnings_.push_back(concat("the first ", skipped_nuls_,
-                               " bytes are NUL, as in a log that was truncated, and are "
-                               "passed over; for binary data, use `raw`"));
+    warnings_.push_back({DiagnosticCode::leading_nuls, {concat(skipped_nuls_)}});
   }
   step_ = Step::decode;
 }
@@ -207,12 +207,12 @@ void Input::skip_nuls() {
 void Input::decode() {
   refuse_known_binary(sample());
   if (const std::optional<EmbeddedFile> embedded = find_embedded_file(sample())) {
-    const std::string problem = concat(
-        "this looks like more than one file joined together: ", embedded->kind, " begins after ",
-        skipped_nuls_ + embedded->byte_offset, " other bytes; give it as a file of its own");
+    const Diagnostic problem{
+        DiagnosticCode::joined_files,
+        {std::string(embedded->kind), concat(skipped_nuls_ + embedded->byte_offset)}};
     // A log may hold a few bytes of an upload.
     if (is_plainly_binary(sample()) && !options_.zero_terminated)
-      throw DataError(problem + ", or use `raw` to count lines of bytes");
+      throw DataError(problem.text() + ", or use `raw` to count lines of bytes");
     warnings_.push_back(problem);
   }
   if (is_zlib(sample())) throw DataError("this is compressed with zlib; pipe in `pigz -dc`");
@@ -225,14 +225,14 @@ void Input::decode() {
   if (options_.zero_terminated && sign.mark_bytes == 0) {
     encoding = iconv_name(options_.encoding);
   } else if (options_.encoding.empty() && !sign.encoding.empty() && sign.mark_bytes == 0) {
-    warnings_.push_back(concat("the encoding is guessed to be ", encoding, "; `encoding` sets it"));
+    warnings_.push_back({DiagnosticCode::guessed_encoding, {encoding}});
   }
   if (!encoding.empty() && !names_utf8(encoding)) stack(transcode(std::move(text_), encoding));
 }
 
 bool Input::skip_rows() {
   for (; skipped_rows_ < options_.skip_rows.value_or(0); ++skipped_rows_) {
-    std::string_view breaks = reads_columns(options_) ? "\r\n" : "\n";
+    std::string_view breaks = options_.has_columns() ? "\r\n" : "\n";
     if (options_.zero_terminated) breaks = {"\0", 1};
     size_t end = 0;
     while ((end = text_->ahead().find_first_of(breaks)) == std::string_view::npos &&
@@ -280,7 +280,8 @@ bool Input::detect(const Request& request) {
     stack(with_line_feeds(std::move(text_)));
     return true;
   }
-  layout_->warnings.insert(layout_->warnings.begin(), warnings_.begin(), warnings_.end());
+  layout_->diagnostics.insert(layout_->diagnostics.begin(), warnings_.begin(), warnings_.end());
+  layout_->lists_all = request.projection.all_columns;
   layout_->header_lines += skipped_rows_;
   text_->skip(layout_->header_bytes);
   is_plain_ = is_plain_ && file_->is_seekable() && !text_->complete();
@@ -290,7 +291,7 @@ bool Input::detect(const Request& request) {
   }
   if (!layout_->columns.empty() || !text_->ended())
     scan_ = make_text_scan(
-        {name_, *text_, is_plain_ ? file_ : nullptr, *layout_, rules_, chunk_bytes_});
+        {name_, *text_, is_plain_ ? file_ : nullptr, *layout_, options_, chunk_bytes_});
   step_ = Step::done;
   return true;
 }

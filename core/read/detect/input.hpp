@@ -15,7 +15,7 @@ namespace nuniq {
 class Input {
  public:
   /// `member` has the bytes of a file that is in an archive, and is null for any other.
-  Input(const InputFile& input, std::unique_ptr<Source> member, const ValueRules& rules,
+  Input(const InputFile& input, std::unique_ptr<Source> member, const ScanRequest& request,
         size_t chunk_bytes);
 
   /// Reads as far as the first record, and returns false if the deadline comes first; it can then
@@ -34,7 +34,7 @@ class Input {
 
   /// Null unless the file is an archive.
   Archive* archive() const { return archive_.get(); }
-  void warn_once(const std::string& text);
+  void warn_once(const Diagnostic& warning);
 
  private:
   enum class Step {
@@ -59,8 +59,8 @@ class Input {
   bool detect(const Request& request);
   bool open_parquet(const Request& request);
 
-  const ValueRules& rules_;
-  const InputOptions& options_ = rules_.options;
+  const ScanRequest& request_;
+  const FormatOptions& options_ = request_.options;
   size_t chunk_bytes_;
   std::vector<PathColumn> path_columns_;
   std::string name_;
@@ -73,7 +73,7 @@ class Input {
   std::optional<Layout> layout_;
   Schema schema_;  // Of a file that is not text.
   std::unique_ptr<Scan> scan_;
-  std::vector<std::string> warnings_;
+  std::vector<Diagnostic> warnings_;
   Step step_ = Step::decompress;
   Deadline deadline_;
   bool eager_ = false;

@@ -62,9 +62,10 @@ struct JsonForm {
 };
 
 /// The array whose elements are the records, such as "Records[]"; or nothing.
-std::string record_prefix(const Layout& layout, const JsonForm& form, const ValueRules& rules) {
+std::string record_prefix(const Layout& layout, const JsonForm& form,
+                          const Projection& projection) {
   std::vector<std::string> paths;
-  for (const Selected& column : layout.columns) {
+  for (const ScanColumn& column : layout.columns) {
     if (!column.constant) paths.push_back(column.name);
   }
   const size_t brackets = paths.empty() ? std::string::npos : paths[0].find("[]");
@@ -74,45 +75,47 @@ std::string record_prefix(const Layout& layout, const JsonForm& form, const Valu
                            [&](const std::string& path) { return path.starts_with(prefix); }))
     return {};
   const bool has_several = std::ranges::count(paths, paths[0]) < std::ssize(paths);
-  const bool pairs = has_several && (rules.other_columns() > 0 || rules.joins_tuples);
+  const bool pairs = has_several && projection.pairs_columns;
   const bool has_one_list = std::ranges::all_of(paths, [&](const std::string& path) {
     return path.substr(0, path.rfind("[]")) == paths[0].substr(0, paths[0].rfind("[]"));
   });
   // Within a record, only the fields of one innermost list are paired, and a time may be in that
   // list only if every column is.
   const bool has_constant = paths.size() < layout.columns.size();
-  const bool needs_elements = (pairs && !has_one_list) || (rules.options.time && has_constant);
+  const bool needs_elements =
+      (pairs && !has_one_list) ||
+      (std::ranges::any_of(projection.columns, &ProjectedColumn::is_one_per_record) &&
+       has_constant);
   const bool is_envelope = form.is_large || (form.has_large_element && pairs) ||
                            (form.is_alone && (pairs || paths[0].size() > prefix.size()));
   return brackets == 0 || needs_elements || is_envelope ? prefix : "";
 }
 
 void select_paths(const Request& request, Layout& layout) {
-  const InputOptions& options = request.rules.options;
-  layout.labels = options.all_columns ? request.all_names(layout.known_names) : options.columns;
+  if (request.projection.all_columns) layout.listed = request.all_names(layout.known_names);
   NameIndex index(layout.known_names);
-  for (std::string path : request.rules.with_other_names(layout.labels)) {
-    const size_t i = layout.columns.size();
+  for (const ProjectedColumn& wanted : request.columns_after(layout.listed)) {
+    std::string path = wanted.name;
     const std::vector<size_t> found = index.find(path);
-    if (const std::optional<Selected> constant = request.from_path(path);
+    if (const std::optional<ScanColumn> constant = request.from_path(path);
         constant && found.empty()) {
       layout.add_column(*constant, Section::kAbsent);
       continue;
     }
     if (found.size() == 1 && layout.known_names[found[0]] != path &&
-        !(options.all_columns && i < layout.labels.size())) {
-      layout.warnings.push_back(concat("the first records have no field ", quote(path), ", so ",
-                                       quote(layout.known_names[found[0]]), " is used"));
+        layout.columns.size() >= layout.listed.size()) {
+      layout.diagnostics.push_back(
+          {DiagnosticCode::similar_field, {quote(path), quote(layout.known_names[found[0]])}});
       path = layout.known_names[found[0]];
-      if (i < layout.labels.size()) layout.labels[i] = path;
     }
-    layout.add_column({.name = path, .presence = Selected::Presence::unknown}, 0);
+    layout.add_column({.name = path, .presence = ScanColumn::Presence::unknown}, 0);
   }
+  layout.finish_columns(false);
 }
 
 }  // namespace
 
-bool begins_as_json(std::string_view text, const InputOptions& options) {
+bool begins_as_json(std::string_view text, const Projection& projection) {
   // JSON has no comments, but below one it is still JSON, and the comment is then a malformed line.
   if (text.starts_with('#') || text.starts_with("//") || text.starts_with("```"))
     return take_line(text), text.starts_with("{\"") || text.starts_with("[{\"");
@@ -120,9 +123,10 @@ bool begins_as_json(std::string_view text, const InputOptions& options) {
   const std::string_view rest = after_space(text.substr(text.empty() ? 0 : 1));
   if (rest.empty()) return false;
   if (text[0] == '{') return rest[0] == '"' || rest[0] == '}';
-  return text[0] == '[' && (std::string_view("{[]\"").find(rest[0]) != std::string_view::npos ||
-                            text.find('\n') < text.size() - rest.size() ||
-                            std::ranges::count(options.columns, "[]") > 0);
+  return text[0] == '[' &&
+         (std::string_view("{[]\"").find(rest[0]) != std::string_view::npos ||
+          text.find('\n') < text.size() - rest.size() ||
+          std::ranges::count(projection.columns, "[]", &ProjectedColumn::name) > 0);
 }
 
 std::optional<Layout> json_layout(const Request& request, const Sample& sample) {
@@ -135,22 +139,22 @@ std::optional<Layout> json_layout(const Request& request, const Sample& sample) 
   layout.make_splitter = make_json_splitter;
   layout.known_names = list_json_paths(sample.text, !is_document);
   select_paths(request, layout);
-  const std::string prefix = record_prefix(layout, form, request.rules);
+  const std::string prefix = record_prefix(layout, form, request.projection);
   std::vector<std::string> paths;
-  for (Selected& column : layout.columns) {
+  for (ScanColumn& column : layout.columns) {
     column.is_list = !column.constant && column.name.find("[]", prefix.size()) != std::string::npos;
     paths.push_back(column.name);
   }
-  layout.pair_elements(request.rules, true);
+  layout.number_lists();
   layout.paths = std::make_shared<JsonPaths>(paths, prefix);
   is_document |= !prefix.empty();
   layout.syntax = is_document ? Layout::Syntax::json_document : Layout::Syntax::json;
   if (!is_document) return layout;
-  layout.make_framer =
-      [path = prefix.substr(0, prefix.find("[]")),
-       if_absent = concat(sample.file_name, ": ", no_such_column(prefix, layout.known_names))] {
-        return make_json_framer(path, if_absent);
-      };
+  layout.make_framer = [path = prefix.substr(0, prefix.find("[]")),
+                        if_absent =
+                            no_such_column(prefix, layout.known_names).at(sample.file_name)] {
+    return make_json_framer(path, if_absent);
+  };
   return layout;
 }
 

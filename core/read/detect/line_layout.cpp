@@ -7,35 +7,24 @@
 namespace nuniq {
 namespace {
 
-/// Whether the selected column of this number belongs to a condition.
-const Condition* condition_at(size_t column, size_t columns, const ValueRules& rules) {
-  const size_t number = column - (columns - rules.other_columns() + rules.options.by.size());
-  return number < rules.conditions.size() ? &rules.conditions[number] : nullptr;
-}
-
-std::vector<std::string> names_with_a_value(const ValueRules& rules, const Layout& layout) {
-  return rules.with_other_names(layout.labels.empty() ? std::vector<std::string>(1)
-                                                      : layout.labels);
-}
+using Expected = ProjectedColumn::Expected;
+using ColumnSource = ProjectedColumn::Source;
 
 void select_fields(const Request& request, Layout& layout) {
-  const std::vector<std::string> names = names_with_a_value(request.rules, layout);
-  for (size_t i = 0; i < names.size(); ++i) {
-    const Condition* condition = condition_at(i, names.size(), request.rules);
-    if (i == 0 ? layout.labels.empty() : condition != nullptr && names[i] == "0") {
-      layout.add_column({names[i]}, Section::kWholeLine);
-    } else if (const auto constant = request.from_path(names[i]);
-               constant && !std::ranges::all_of(names[i], is_digit)) {
+  for (const auto& [name, source, expected] : request.projection.columns) {
+    if (source != ColumnSource::named) {
+      layout.add_column({.name = name, .label = std::nullopt}, Section::kWholeLine);
+    } else if (const auto constant = request.from_path(name);
+               constant && !std::ranges::all_of(name, is_digit)) {
       layout.add_column(*constant, Section::kAbsent);
     } else {
       layout.add_column(
-          {names[i]}, numbered_position(
-                          names[i], "without `columns` the input is read as lines, so a field is"));
-      const InputOptions& options = request.rules.options;
-      const bool is_time = options.time && (options.clock ? i + 2 : i + 1) == names.size();
-      if (condition != nullptr ? condition->compares_times() : is_time) layout.times.push_back(i);
+          {.name = name,
+           .spans_fields = expected == Expected::time || expected == Expected::timestamp},
+          numbered_position(name, "without `columns` the input is read as lines, so a field is"));
     }
   }
+  layout.finish_columns(true);
 }
 
 /// As for `a,b` with field 2.
@@ -50,9 +39,7 @@ void hint_at_delimiter(std::string_view sample, Layout& layout) {
     return;
   const std::string_view second = take_line(sample);
   if (!second.empty() && second.find(first[at]) == std::string_view::npos) return;
-  layout.warnings.push_back(
-      concat("`fields` splits at blanks, and the first line has none; to split at its ",
-             quote(first.substr(at, 1)), ", give that as `delimiter`"));
+  layout.diagnostics.push_back({DiagnosticCode::no_blanks, {quote(first.substr(at, 1))}});
 }
 
 bool is_named_as_table(std::string_view file_name) {
@@ -67,63 +54,61 @@ bool is_named_as_table(std::string_view file_name) {
 }  // namespace
 
 Layout line_layout(const Request& request, const Sample& sample) {
-  const InputOptions& options = request.rules.options;
+  const FormatOptions& options = request.options;
   Layout layout;
   layout.make_splitter = make_line_splitter;
   layout.line_end = options.zero_terminated ? '\0' : '\n';
-  layout.labels = value_names(options);
   select_fields(request, layout);
   if (options.format != Format::detect) return layout;
   hint_at_delimiter(sample.text, layout);
   if (is_named_as_table(sample.file_name)) {
-    layout.notes.push_back(concat("counting ",
-                                  options.fields.empty() ? "whole lines" : "blank-separated fields",
-                                  "; to count a column, use `columns` NAME"));
+    const bool has_fields = options.naming == FormatOptions::Naming::field_numbers;
+    layout.diagnostics.push_back({DiagnosticCode::table_read_as_lines,
+                                  {has_fields ? "blank-separated fields" : "whole lines"}});
   }
   return layout;
 }
 
 Layout log_layout(const LogFormat& format, const Request& request, const Sample& sample) {
-  const InputOptions& options = request.rules.options;
+  const FormatOptions& options = request.options;
   const bool is_pattern = &format == &kPattern;
   Layout layout;
   layout.make_splitter = format.make_splitter;
   layout.has_sections = format.has_directives;
   layout.times_are_utc =
-      format.has_utc_times != nullptr && format.has_utc_times(sample.text, options);
+      format.has_utc_times != nullptr && format.has_utc_times(sample.text, request.projection);
   layout.line_end = options.zero_terminated ? '\0' : '\n';
   const std::vector<std::string>& known = layout.known_names = format.names(sample.text, options);
   const size_t first_group = is_pattern && known.size() > 1 ? 1 : 0;
-  layout.labels = options.all_columns
-                      ? request.all_names({known.begin() + first_group, known.end()})
-                      : options.columns;
-  if (is_pattern) layout.warning_if_alone = "no line matches `pattern`";
-  const std::vector<std::string> names = is_pattern ? names_with_a_value(request.rules, layout)
-                                                    : request.rules.with_other_names(layout.labels);
+  if (request.projection.all_columns)
+    layout.listed = request.all_names({known.begin() + first_group, known.end()});
+  if (is_pattern) layout.warning_if_alone = Diagnostic{DiagnosticCode::no_line_matches};
   NameIndex index(known);
-  for (size_t i = 0; i < names.size(); ++i) {
-    std::vector<size_t> found = is_pattern && i == 0 && layout.labels.empty()
-                                    ? std::vector{first_group}
-                                    : index.find(names[i]);
+  for (const auto& [name, source, expected] : request.columns_after(layout.listed)) {
+    const bool is_default = source == ColumnSource::default_value;
+    std::vector<size_t> found = is_default ? std::vector{first_group} : index.find(name);
     if (size_t number = SIZE_MAX; is_pattern && found.empty()) {
-      std::from_chars(names[i].data(), names[i].data() + names[i].size(), number);
-      if (number < known.size() && concat(number) == names[i]) found = {number};
+      std::from_chars(name.data(), name.data() + name.size(), number);
+      if (number < known.size() && concat(number) == name) found = {number};
     }
-    Selected column{
-        .name = found.empty() ? names[i] : known[found[0]],
-        .presence = format.is_open ? Selected::Presence::unknown : Selected::Presence::present};
-    if (i < layout.labels.size()) layout.labels[i] = column.name;
-    if (is_pattern && names[i] == "0" && condition_at(i, names.size(), request.rules) != nullptr) {
+    ScanColumn column{
+        .name = found.empty() ? name : known[found[0]],
+        .presence = format.is_open ? ScanColumn::Presence::unknown : ScanColumn::Presence::present,
+        .spans_fields =
+            format.has_directives && expected == Expected::timestamp && loose(name) == "date"};
+    if (is_default) column.label.reset();
+    if (is_pattern && source == ColumnSource::line_or_named) {
       layout.add_column(column, Section::kWholeLine);
     } else if (!found.empty()) {
       layout.add_column(column, static_cast<int64_t>(found[0]));
-    } else if (const std::optional<Selected> constant = request.from_path(names[i]);
+    } else if (const std::optional<ScanColumn> constant = request.from_path(name);
                constant || format.is_open) {
       layout.add_column(constant.value_or(column), Section::kAbsent);
     } else {
-      throw UsageError(no_such_column(names[i], known));
+      throw UsageError(no_such_column(name, known));
     }
   }
+  layout.finish_columns(false);
   return layout;
 }
 

@@ -15,9 +15,9 @@ size_t hash_of_member(const std::string& name) {
 
 }  // namespace
 
-FileParts::FileParts(const InputFile& file, const ValueRules& rules, size_t chunk_bytes)
-    : rules_(rules), chunk_bytes_(chunk_bytes), given_size_(file.given_size) {
-  stack_.push_back({std::make_unique<Input>(file, nullptr, rules, chunk_bytes)});
+FileParts::FileParts(const InputFile& file, const ScanRequest& request, size_t chunk_bytes)
+    : request_(request), chunk_bytes_(chunk_bytes), given_size_(file.given_size) {
+  stack_.push_back({std::make_unique<Input>(file, nullptr, request, chunk_bytes)});
 }
 
 FileParts::~FileParts() {
@@ -30,7 +30,7 @@ bool FileParts::open(Deadline deadline, bool eager, std::span<const std::string>
     try {
       enter_next_member();
     } catch (const DataError& error) {
-      throw DataError(concat(part().name(), ": ", error.what()));
+      throw DataError(error.diagnostic().at(part().name()));
     }
   }
   return false;
@@ -44,28 +44,26 @@ void FileParts::enter_next_member() {
   Input& outer = *level.input;
   while (const std::optional<Archive::Member> member = outer.archive()->next()) {
     if (!is_read_from_archive(member->name)) {
-      const std::optional<std::string> warning = warning_for_hidden_member(member->name);
+      const std::optional<Diagnostic> warning = warning_for_hidden_member(member->name);
       if (warning && !std::exchange(level.has_hidden_partition, true)) outer.warn_once(*warning);
       continue;
     }
     if (member->is_link) {
-      outer.warn_once("the links in it are not counted");
+      outer.warn_once({DiagnosticCode::links_left_out});
       continue;
     }
     // The earlier version has been counted by now.
     if (!level.members.insert(hash_of_member(member->name)).second &&
         !std::exchange(level.has_repeated_member, true)) {
-      outer.warn_once(concat("it has more than one version of ", quote(member->name),
-                             ", as an archive that was updated does, and all of them are counted; "
-                             "unpack it to count only the last version of each member"));
+      outer.warn_once({DiagnosticCode::repeated_member, {quote(member->name)}});
     }
     const InputFile file{concat(outer.name(), "/", member->name),
                          std::min(given_size_, stack_.front().input->name().size())};
     return stack_.push_back(
-        {std::make_unique<Input>(file, outer.archive()->bytes(), rules_, chunk_bytes_)});
+        {std::make_unique<Input>(file, outer.archive()->bytes(), request_, chunk_bytes_)});
   }
   if (level.members.empty()) throw DataError("the archive has no file to read");
-  for (const std::string& warning : outer.archive()->warnings()) outer.warn_once(warning);
+  for (const Diagnostic& warning : outer.archive()->warnings()) outer.warn_once(warning);
   level.has_ended = true;
 }
 

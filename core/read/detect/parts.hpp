@@ -11,7 +11,7 @@ class FileParts {
  public:
   static constexpr size_t kDeepestArchive = 3;
 
-  FileParts(const InputFile& file, const ValueRules& rules, size_t chunk_bytes);
+  FileParts(const InputFile& file, const ScanRequest& request, size_t chunk_bytes);
   FileParts(const FileParts&) = delete;
   FileParts& operator=(const FileParts&) = delete;
   ~FileParts();
@@ -39,7 +39,7 @@ class FileParts {
 
   void enter_next_member();
 
-  const ValueRules& rules_;
+  const ScanRequest& request_;
   size_t chunk_bytes_;
   size_t given_size_;
   std::vector<Level> stack_;  // Each but the first is a member of the one before.

@@ -38,11 +38,13 @@ int64_t header_position(const std::string& name, const Names& header) {
     found = matches(name, Names{header[0].substr(1)});
   if (found.empty()) {
     const bool numeric = !name.empty() && std::all_of(name.begin(), name.end(), is_digit);
-    throw UsageError(
-        no_such_column(name, header) +
-        (numeric
-             ? "; to give columns by number, use `header=false`"
-             : " (if the header is further down, use `skip_rows`; for a log, give its `format`)"));
+    Diagnostic error = no_such_column(name, header);
+    if (numeric) {
+      error.advice = "to give columns by number, use `header=false`";
+    } else {
+      error.code = DiagnosticCode::column_not_in_header;
+    }
+    throw UsageError(error);
   }
   if (found.size() > 1) {
     throw UsageError(concat("columns ", found[0] + 1, " and ", found[1] + 1, " are both named ",
@@ -62,39 +64,39 @@ void select_all(Names header, int64_t shift, const Request& request, Layout& lay
     }
   }
   const Names names = unique_names(header);
-  layout.labels = request.all_names(names);
+  layout.listed = request.all_names(names);
   for (const std::optional<size_t> position : layout.find_listed(names)) {
-    const std::string& name = layout.labels[layout.columns.size()];
-    layout.add_column((position ? std::nullopt : request.from_path(name)).value_or(Selected{name}),
-                      position ? static_cast<int64_t>(*position) + shift : Section::kAbsent);
+    const std::string& name = layout.listed[layout.columns.size()];
+    layout.add_column(
+        (position ? std::nullopt : request.from_path(name)).value_or(ScanColumn{name}),
+        position ? static_cast<int64_t>(*position) + shift : Section::kAbsent);
   }
 }
 
 void select_columns(const Request& request, const Dialect& dialect, bool has_header, int64_t shift,
                     Layout& layout) {
-  const InputOptions& options = request.rules.options;
-  if (options.all_columns)
+  if (request.projection.all_columns)
     select_all(has_header ? dialect.names : Names(dialect.widest), shift, request, layout);
-  const Names values = value_names(options);
-  for (const std::string& name : request.rules.with_other_names(values)) {
-    const bool is_value = layout.columns.size() < values.size();
-    if (const std::optional<Selected> constant = request.from_path(name);
+  for (const ProjectedColumn& wanted : request.projection.columns) {
+    const std::string& name = wanted.name;
+    if (const std::optional<ScanColumn> constant = request.from_path(name);
         constant && (!has_header || matches(name, dialect.names).empty())) {
-      if (is_value) layout.labels.push_back(name);
       layout.add_column(*constant, Section::kAbsent);
       continue;
     }
     const int64_t position = has_header ? header_position(name, dialect.names)
                                         : numbered_position(name, "without a header, a column is");
     if (std::max(position, -1 - position) >= static_cast<int64_t>(dialect.widest))
-      layout.warnings.push_back(concat("the first rows have no column ", name));
+      layout.diagnostics.push_back({DiagnosticCode::column_beyond_first_rows, {name}});
+    layout.may_repeat_field |= !has_header && name != concat(position + 1);
     const std::string_view label = has_header ? dialect.names[static_cast<size_t>(position)] : name;
-    if (is_value) layout.labels.emplace_back(layout.is_printed ? trimmed(label) : label);
-    layout.add_column({name}, position + shift);
+    layout.add_column({name, std::string(layout.is_printed ? trimmed(label) : label)},
+                      position + shift);
   }
+  layout.finish_columns(has_header);
 }
 
-std::string delimiters_to_try(const InputOptions& options, const Sample& sample,
+std::string delimiters_to_try(const FormatOptions& options, const Sample& sample,
                               std::optional<char> declared) {
   if (sample.is_rewritten) return ",";
   if (options.delimiter) return {*options.delimiter};
@@ -109,39 +111,32 @@ std::string delimiters_to_try(const InputOptions& options, const Sample& sample,
   return sample.file_name.find(".tsv") != std::string_view::npos ? "\t,;|" : ",\t;|";
 }
 
-void add_doubts(const Dialect& dialect, const TableTop& top, const InputOptions& options,
-                Layout& layout) {
+void add_diagnostics(const Dialect& dialect, const TableTop& top, const FormatOptions& options,
+                     Layout& layout) {
   const size_t header_line = layout.header_lines + options.skip_rows.value_or(0);
   const bool is_comment =
       layout.first.width && !dialect.by_name && dialect.names[0].starts_with("# ");
   if ((dialect.skipped_rows > 0 && !layout.is_printed) || is_comment) {
-    (dialect.is_sure ? layout.notes : layout.warnings)
-        .push_back(concat("the header is taken to be line ", header_line, "; `skip_rows` sets it"));
+    layout.diagnostics.push_back(
+        {dialect.is_sure ? DiagnosticCode::header_found : DiagnosticCode::guessed_header,
+         {concat(header_line)}});
   }
   if (dialect.rival != 0) {
-    layout.warnings.push_back(
-        concat("the delimiter is taken to be ", delimiter_name(layout.csv.delimiter), ", but ",
-               delimiter_name(dialect.rival), " fits too; `delimiter` sets it"));
+    layout.diagnostics.push_back(
+        {DiagnosticCode::guessed_delimiter,
+         {delimiter_name(layout.csv.delimiter), delimiter_name(dialect.rival)}});
   }
   if (layout.first.width > dialect.usual_width && dialect.names[0].starts_with('#')) {
-    layout.warnings.push_back(
-        concat("most rows are shorter than the header, so if ", quote(dialect.names[0]),
-               " is no column, the names are shifted; `header=false` takes numbers"));
+    layout.diagnostics.push_back({DiagnosticCode::shifted_header, {quote(dialect.names[0])}});
   }
   if (top.may_have_units) {
-    layout.warnings.push_back(
-        concat("line ", header_line + 1,
-               " may hold units or dashes below the header, and is counted as "
-               "data; `where` 'NAME!=VALUE' leaves it out"));
+    layout.diagnostics.push_back({DiagnosticCode::maybe_units, {concat(header_line + 1)}});
   }
-  if (dialect.has_spaced_quotes)
-    layout.warnings.emplace_back(
-        "a quote after a space does not quote its field, so some fields are split at a delimiter "
-        "that looks quoted");
+  if (dialect.has_spaced_quotes) layout.diagnostics.push_back({DiagnosticCode::quote_after_space});
 }
 
 /// Tab-separated text that has escapes mostly has no quoting.
-Layout rewritten_layout(const InputOptions& options, const Sample& sample, char found) {
+Layout rewritten_layout(const FormatOptions& options, const Sample& sample, char found) {
   Layout layout;
   const std::string delimiter =
       options.long_delimiter.empty() ? std::string{found} : options.long_delimiter;
@@ -153,9 +148,9 @@ Layout rewritten_layout(const InputOptions& options, const Sample& sample, char 
 }
 
 void check_first_row(const Dialect& dialect, std::string_view text) {
-  if (dialect.names.size() > InputOptions::kMaxColumns)
-    throw DataError(concat("the first row has more than ", InputOptions::kMaxColumns,
-                           " columns, the most that can be read"));
+  if (dialect.names.size() > kMaxColumns)
+    throw DataError(
+        concat("the first row has more than ", kMaxColumns, " columns, the most that can be read"));
   simd::CsvState state;
   simd::skip_rows(text.substr(dialect.begin, dialect.end - dialect.begin), dialect.syntax, state);
   if (state.in_quotes != 0) {
@@ -181,13 +176,15 @@ void set_header(const Dialect& dialect, const TableTop& top, Layout& layout) {
 }  // namespace
 
 std::optional<Layout> table_layout(const Request& request, const Sample& sample) {
-  const InputOptions& options = request.rules.options;
+  const FormatOptions& options = request.options;
   std::string_view text = sample.text;
   const std::optional<char> declared = take_separator_line(text);
-  const bool has_header = options.header && options.fields.empty();
-  Names wanted = request.rules.with_other_names(options.columns);
-  std::erase_if(wanted,
-                [&](const std::string& name) { return request.from_path(name).has_value(); });
+  const bool has_names = options.naming != FormatOptions::Naming::field_numbers;
+  const bool has_header = options.header && has_names;
+  Names wanted;
+  for (const ProjectedColumn& column : request.projection.columns) {
+    if (has_names && !request.from_path(column.name)) wanted.push_back(column.name);
+  }
   const Dialect dialect = find_dialect({.sample = text,
                                         .complete = sample.complete,
                                         .delimiters = delimiters_to_try(options, sample, declared),
@@ -205,7 +202,7 @@ std::optional<Layout> table_layout(const Request& request, const Sample& sample)
   if (dialect.names.empty()) {
     if (!sample.complete) return std::nullopt;
     if (!wanted.empty())
-      layout.warning_if_alone = concat("it is empty, so it has no column ", quote(wanted[0]));
+      layout.warning_if_alone = Diagnostic{DiagnosticCode::empty_table, {quote(wanted[0])}};
     layout.header_bytes = sample.text.size();
     return layout;
   }
@@ -220,7 +217,7 @@ std::optional<Layout> table_layout(const Request& request, const Sample& sample)
   select_columns(request, dialect, has_header, top.has_row_names ? 1 : 0, layout);
   layout.header_bytes = sample.text.size() - text.size() + (has_header ? dialect.end : 0);
   layout.header_lines = count_lines(sample.text.substr(0, layout.header_bytes), layout);
-  add_doubts(dialect, top, options, layout);
+  add_diagnostics(dialect, top, options, layout);
   return layout;
 }
 

@@ -11,7 +11,7 @@ namespace {
 
 class JsonFramer final : public Framer {
  public:
-  JsonFramer(std::string path, std::string if_absent)
+  JsonFramer(std::string path, Diagnostic if_absent)
       : path_(std::move(path)), if_absent_(std::move(if_absent)) {}
 
   Framed advance(std::string_view chunk, size_t carried, bool is_last,
@@ -209,7 +209,7 @@ class JsonFramer final : public Framer {
   static constexpr size_t kMostHeld = size_t{4} << 20;
 
   std::string path_;
-  std::string if_absent_;
+  Diagnostic if_absent_;
   bool has_arrived_ = path_.empty();
   std::vector<Level> levels_;
   Expected expected_ = Expected::value;
@@ -227,7 +227,7 @@ class JsonFramer final : public Framer {
 
 }  // namespace
 
-std::unique_ptr<Framer> make_json_framer(const std::string& path, const std::string& if_absent) {
+std::unique_ptr<Framer> make_json_framer(const std::string& path, const Diagnostic& if_absent) {
   return std::make_unique<JsonFramer>(path, if_absent);
 }
 

@@ -3,6 +3,8 @@
 #include <memory>
 #include <string>
 
+#include <nuniq/diagnostic.hpp>
+
 #include "core/read/text/framer.hpp"
 
 namespace nuniq {
@@ -15,6 +17,6 @@ namespace nuniq {
 /// Of two equal keys on the path, the last counts. So the first 4 MiB of an object's records are
 /// held back until the object ends, and an equal key that comes later than that is a fault. If
 /// there are several such objects, each one without any element gives an empty record.
-std::unique_ptr<Framer> make_json_framer(const std::string& path, const std::string& if_absent);
+std::unique_ptr<Framer> make_json_framer(const std::string& path, const Diagnostic& if_absent);
 
 }  // namespace nuniq

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include <nuniq/error.hpp>
-#include <nuniq/input.hpp>
+#include "core/read/scan/request.hpp"
 
 #include "core/base/text.hpp"
 
@@ -49,7 +49,7 @@ void add_keys(Node& node, std::string_view path, JsonPaths::Leaf leaf, bool free
 
 void add_wanted(const Node& node, uint32_t depth, simd::JsonWanted& wanted) {
   // The elements of an array are found by their tokens, for which all brackets are needed.
-  if (!node.elements.empty()) wanted.depth = InputOptions::kMaxJsonDepth;
+  if (!node.elements.empty()) wanted.depth = kMaxJsonDepth;
   for (const Node& element : node.elements) add_wanted(element, depth + 1, wanted);
   for (const Node& member : node.members) {
     wanted.depth = std::max(wanted.depth, depth);
@@ -67,8 +67,8 @@ JsonPaths::JsonPaths(std::span<const std::string> paths, std::string_view prefix
     const std::string& path = paths[column];
     const auto steps = static_cast<size_t>(
         std::count_if(path.begin(), path.end(), [](char c) { return c == '.' || c == '['; }));
-    if (steps > InputOptions::kMaxJsonDepth)
-      throw UsageError(concat("a path may have at most ", InputOptions::kMaxJsonDepth, " steps"));
+    if (steps > kMaxJsonDepth)
+      throw UsageError(concat("a path may have at most ", kMaxJsonDepth, " steps"));
     if (prefix.empty()) {
       add_keys(root_, path, {column, 0}, steps <= kMostFreeDots);
     } else if (path.starts_with(prefix)) {

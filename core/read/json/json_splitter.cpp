@@ -15,7 +15,7 @@ class JsonSplitter final : public Splitter {
   void survey(Cursor& cursor) override {
     if (cursor.layout.syntax == Layout::Syntax::json_document) note_nuls_between_records(cursor);
     if (std::exchange(paths_, cursor.layout.paths) == cursor.layout.paths) return;
-    wanted_ = paths_->wanted(cursor.options.all_columns);
+    wanted_ = paths_->wanted(cursor.layout.lists_all);
     shape_.forget();
   }
 
@@ -82,7 +82,7 @@ class JsonSplitter final : public Splitter {
     if (!is_utf8_ && !is_utf8({cursor.text.data() + begin, end - begin})) {
       if (!cursor.options.encoding.empty())
         return cursor.report.reject(begin, [] { return "invalid JSON: the text is not UTF-8"; });
-      cursor.report.raise(Doubt::guessed_encoding, begin);
+      cursor.report.warn(DiagnosticCode::not_utf8, begin);
     }
     if (values_.accept_record(tokens_, is_utf8_, reason_)) return offsets_.push_back(begin);
     cursor.report.reject(begin, [&] { return reason_; });
@@ -163,7 +163,7 @@ class JsonSplitter final : public Splitter {
   /// A byte-order mark, the separator of RFC 7464, or the zeros of a log that was truncated.
   static bool is_filler(std::string_view token, Report& report, uint32_t offset) {
     const size_t zeros = leading_nuls(token);
-    if (zeros > 0) report.raise(Doubt::nul_run, offset);
+    if (zeros > 0) report.warn(DiagnosticCode::nul_run, offset);
     token.remove_prefix(zeros);
     if (token.starts_with(kByteOrderMark)) token.remove_prefix(kByteOrderMark.size());
     if (token.starts_with('\x1e')) token.remove_prefix(1);
@@ -176,7 +176,7 @@ class JsonSplitter final : public Splitter {
     if (text.find('\0') == std::string_view::npos) return;
     const auto note = [&](uint32_t begin, size_t end) {
       const size_t nul = text.substr(0, end).find('\0', begin);
-      if (nul != std::string_view::npos) cursor.report.raise(Doubt::nul_run, nul);
+      if (nul != std::string_view::npos) cursor.report.warn(DiagnosticCode::nul_run, nul);
     };
     uint32_t begin = 0;
     for (const Extent record : cursor.records) {

@@ -7,11 +7,11 @@ namespace nuniq {
 void ValueCollector::start_block(Cursor& cursor, Block& block) {
   paths_ = cursor.layout.paths.get();
   selected_ = cursor.layout.columns;
-  has_lists_ = std::ranges::any_of(selected_, &Selected::is_list);
+  has_lists_ = std::ranges::any_of(selected_, &ScanColumn::is_list);
   list_sizes_.assign(selected_.size() + 1, 0);
   report_ = &cursor.report;
   block_ = &block;
-  lists_all_ = cursor.options.all_columns;
+  lists_all_ = cursor.layout.lists_all;
   block.clear();
   report_->found.resize(block.columns.size());
   readings_.resize(block.columns.size());
@@ -46,12 +46,11 @@ void ValueCollector::note_container(Place& place, bool is_array) {
   }
   const bool is_followed = !(is_array ? node.elements : node.members).empty();
   if (lists_all_) {
-    if (!is_followed && !report_->unlisted_field)
-      report_->unlisted_field = node.key + (is_array ? "[]" : ".*");
+    if (!is_followed) warn_of_unlisted_field(*report_, node.key + (is_array ? "[]" : ".*"));
   } else if (!node.leaves.empty()) {
     hits_.push_back({&node, {}, static_cast<size_t>(is_array ? '[' : '{')});
   } else if (is_array && !is_followed) {
-    report_->raise(Doubt::array_in_path, offset_);
+    report_->warn(DiagnosticCode::array_in_path, offset_);
   }
   if (is_array && is_followed) hits_.push_back({&node, {}, Hit::kList});
 }

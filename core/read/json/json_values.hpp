@@ -50,7 +50,7 @@ class ValueCollector {
   [[gnu::always_inline]] Place member(Place& object, std::string_view key) {
     const Node* node = object.node->member(key, object.hint);
     if (node == nullptr) {
-      if (lists_all_ && !report_->unlisted_field) report_->unlisted_field = key;
+      if (lists_all_) warn_of_unlisted_field(*report_, key);
       return {};
     }
     Member& last = last_seen_[node->number];
@@ -139,7 +139,7 @@ class ValueCollector {
   void align_lists();
 
   const JsonPaths* paths_ = nullptr;
-  std::span<const Selected> selected_;
+  std::span<const ScanColumn> selected_;
   Report* report_ = nullptr;
   Block* block_ = nullptr;
   bool lists_all_ = false;
@@ -149,7 +149,7 @@ class ValueCollector {
   std::vector<Member> last_seen_;  // For each node.
   std::vector<Reading> readings_;
   std::vector<OuterReading> outer_readings_;  // For the columns of each list that is open.
-  std::vector<size_t> list_sizes_;            // By `Selected::list`.
+  std::vector<size_t> list_sizes_;            // By `ScanColumn::list`.
   bool has_lists_ = false;
   bool has_bad_escape_ = false;
   std::string decoded_;

@@ -2,7 +2,7 @@
 // on the paths that it wants.
 #pragma once
 
-#include <nuniq/input.hpp>
+#include "core/read/scan/request.hpp"
 
 #include "core/base/unicode.hpp"
 #include "core/column/text_buffer.hpp"
@@ -59,7 +59,7 @@ class JsonWalk {
   template <bool kWanted>
   Token object(Token at, Place place, size_t depth) {
     const char* text = text_;
-    if (depth > InputOptions::kMaxJsonDepth) return fail_in_depth();
+    if (depth > kMaxJsonDepth) return fail_in_depth();
     if (text[*++at] == '}') return at + 1;
     for (;; ++at) {
       if (text[at[0]] != '"') return fail(at);
@@ -79,7 +79,7 @@ class JsonWalk {
 
   template <bool kWanted>
   Token array(Token at, const Place& place, size_t depth) {
-    if (depth > InputOptions::kMaxJsonDepth) return fail_in_depth();
+    if (depth > kMaxJsonDepth) return fail_in_depth();
     if (text_[*++at] == ']') return at + 1;
     for (;; ++at) {
       Place element{};
@@ -109,7 +109,7 @@ class JsonWalk {
   }
 
   [[gnu::cold]] Token fail_in_depth() {
-    static_assert(InputOptions::kMaxJsonDepth == 512);
+    static_assert(kMaxJsonDepth == 512);
     reason_ = "this JSON is nested more than 512 deep, the most that can be read";
     return nullptr;
   }

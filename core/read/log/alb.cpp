@@ -69,7 +69,7 @@ const LogFormat kAlb{
           return split_alb(take_line(sample), fields) && fields[2].starts_with("app/");
         },
     .names =
-        [](std::string_view /*sample*/, const InputOptions& /*options*/) {
+        [](std::string_view /*sample*/, const FormatOptions& /*options*/) {
           return std::vector<std::string>(kAlbNames.begin(), kAlbNames.end());
         },
     .is_open = false,

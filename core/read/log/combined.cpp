@@ -230,7 +230,7 @@ const LogFormat kCombined{.format = Format::combined,
                                 });
                               },
                           .names =
-                              [](std::string_view /*sample*/, const InputOptions& /*options*/) {
+                              [](std::string_view /*sample*/, const FormatOptions& /*options*/) {
                                 return std::vector<std::string>(kCombinedNames.begin(),
                                                                 kCombinedNames.end());
                               },

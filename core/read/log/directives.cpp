@@ -57,7 +57,8 @@ std::optional<std::vector<std::string>> read_directive(std::string_view line, Se
   return std::vector<std::string>(fields.begin(), fields.end());
 }
 
-std::vector<std::string> directive_names(std::string_view sample, const InputOptions& /*options*/) {
+std::vector<std::string> directive_names(std::string_view sample,
+                                         const FormatOptions& /*options*/) {
   Section section;
   while (!sample.empty()) {
     if (auto names = read_directive(take_line(sample), section)) return std::move(*names);
@@ -88,7 +89,7 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
     for (const std::string_view line : directives_) {
       Section next = *section;
       const std::optional<std::vector<std::string>> names = read_directive(line, next);
-      if (names) place_columns(cursor, *names, next);
+      if (names) find_columns(cursor, *names, next);
       if (names || next.separator != section->separator || next.no_value != section->no_value ||
           next.is_set != section->is_set || next.set_separator != section->set_separator)
         sections_.emplace_back(line.data(), section = std::make_shared<Section>(std::move(next)));
@@ -108,8 +109,9 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
     select(fields_, section, values);
     if (has_escapes_ && line.find('\\') != std::string_view::npos) unescape(section, values);
     // The clock is the next field, so that the two are one slice.
-    if (section.clock != Section::kAbsent && !values.back().empty())
-      values.back() = {values.back().data(), fields_[static_cast<size_t>(section.clock)].end()};
+    if (section.clock == Section::kAbsent) return nullptr;
+    if (std::string_view& date = values[section.date_column]; !date.empty())
+      date = {date.data(), fields_[static_cast<size_t>(section.clock)].end()};
     return nullptr;
   }
 
@@ -130,25 +132,25 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
     }
   }
 
-  static void place_columns(Cursor& cursor, std::span<const std::string> names, Section& section) {
+  static void find_columns(Cursor& cursor, std::span<const std::string> names, Section& section) {
     NameIndex index(names);
     const auto position_of = [&](std::string_view name) {
       const std::vector<size_t> found = index.find(name);
       return found.empty() ? Section::kAbsent : static_cast<int64_t>(found[0]);
     };
-    const std::vector<Selected>& columns = cursor.layout.columns;
+    const std::vector<ScanColumn>& columns = cursor.layout.columns;
     for (size_t i = 0; i < columns.size(); ++i) {
       section.positions[i] = position_of(columns[i].name);
       if (section.positions[i] != Section::kAbsent) cursor.report.found[i] = 1;
     }
     section.width = names.size();
-    if (columns.empty()) return;  // With `all_columns`, if the top of the log names none.
-    const InputOptions& options = cursor.options;
-    const int64_t clock = options.time && !options.clock && loose(*options.time) == "date"
-                              ? position_of("time")
-                              : Section::kAbsent;
-    section.clock = clock - 1 == section.positions.back() ? clock : Section::kAbsent;
-    if (clock != section.clock && section.positions.back() != Section::kAbsent)
+    const auto date = std::ranges::find_if(columns, &ScanColumn::spans_fields);
+    if (date == columns.end()) return;
+    section.date_column = static_cast<size_t>(date - columns.begin());
+    const int64_t date_position = section.positions[section.date_column];
+    const int64_t clock = position_of("time");
+    section.clock = clock - 1 == date_position ? clock : Section::kAbsent;
+    if (clock != section.clock && date_position != Section::kAbsent)
       throw UsageError("the log's field time does not follow its date; give it with `clock`");
   }
 
@@ -170,11 +172,16 @@ bool has_directive(std::string_view sample, std::string_view beginning) {
 
 /// The format has its date and time in UTC. Windows Firewall says where it does otherwise, and a
 /// log with the field `tz` does too. A date without a time of day is the same in every zone.
-bool w3c_has_utc_times(std::string_view sample, const InputOptions& options) {
-  if (!options.time || loose(*options.time) != "date") return false;
-  const std::vector<std::string> names = directive_names(sample, options);
-  const bool has_clock =
-      options.clock ? loose(*options.clock) == "time" : !matches("time", names).empty();
+bool w3c_has_utc_times(std::string_view sample, const Projection& projection) {
+  using enum ProjectedColumn::Expected;
+  const auto projects = [&](std::string_view name, ProjectedColumn::Expected expected) {
+    return std::ranges::any_of(projection.columns, [&](const ProjectedColumn& column) {
+      return column.expected == expected && loose(column.name) == name;
+    });
+  };
+  const std::vector<std::string> names = directive_names(sample, {});
+  const bool has_clock = (projects("date", date) && projects("time", time)) ||
+                         (projects("date", timestamp) && !matches("time", names).empty());
   return has_clock && matches("tz", names).empty() && !has_directive(sample, "#Time Format: Local");
 }
 

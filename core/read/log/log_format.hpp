@@ -11,13 +11,13 @@ struct LogFormat {
   /// Whether the first lines cannot be mistaken for anything else.
   bool (*recognises)(std::string_view sample);
   /// The columns, or those that the first lines have.
-  std::vector<std::string> (*names)(std::string_view sample, const InputOptions& options);
+  std::vector<std::string> (*names)(std::string_view sample, const FormatOptions& options);
   /// Whether later lines may have other columns.
   bool is_open;
   bool has_directives;
   std::unique_ptr<Splitter> (*make_splitter)();
-  /// If set, tells whether the times that the options select are in UTC without saying so.
-  bool (*has_utc_times)(std::string_view sample, const InputOptions& options) = nullptr;
+  /// If set, tells whether the projected times are in UTC without saying so.
+  bool (*has_utc_times)(std::string_view sample, const Projection& projection) = nullptr;
 };
 
 extern const LogFormat kCombined;
@@ -131,7 +131,7 @@ class LogSplitter : public Splitter {
   /// A log that is being written may end in the middle of a line.
   void reject(Cursor& cursor, size_t line, const char* reason) const {
     if (cursor.is_unterminated && lines_.end(line) + 1 == cursor.text.size())
-      return cursor.report.raise(Doubt::cut_last_line, text_.starts[line]);
+      return cursor.report.warn(DiagnosticCode::cut_last_line, text_.starts[line]);
     cursor.report.reject(text_.starts[line], [&] {
       return std::string(reason).append(has_nul_run(text_[line]) ? kNulRunHint : "");
     });

@@ -39,11 +39,11 @@ bool for_each_pair(std::string_view line, const Visit& visit) {
 class LogfmtSplitter final : public LogSplitter<LogfmtSplitter> {
  public:
   void survey(Cursor& cursor) override {
-    const std::vector<Selected>& columns = cursor.layout.columns;
-    if (std::ranges::equal(names_, columns, {}, {}, &Selected::name)) return;
+    const std::vector<ScanColumn>& columns = cursor.layout.columns;
+    if (std::ranges::equal(names_, columns, {}, {}, &ScanColumn::name)) return;
     columns_named_.clear();
     names_.clear();
-    for (const Selected& column : columns) names_.push_back(column.name);
+    for (const ScanColumn& column : columns) names_.push_back(column.name);
     for (size_t c = 0; c < names_.size(); ++c) columns_named_[names_[c]].push_back(c);
   }
 
@@ -60,8 +60,7 @@ class LogfmtSplitter final : public LogSplitter<LogfmtSplitter> {
             values[c] = value;
             cursor.report.found[c] = 1;
           });
-          if (!is_wanted && cursor.options.all_columns && !cursor.report.unlisted_field)
-            cursor.report.unlisted_field = key;
+          if (!is_wanted && cursor.layout.lists_all) warn_of_unlisted_field(cursor.report, key);
         });
     return is_whole ? nullptr : "this line is cut short, or a quote in it is out of place";
   }
@@ -96,7 +95,7 @@ bool is_all_pairs(std::string_view line) {
   return is_whole && !has_other && pairs > 1 && line.find('\t') == std::string_view::npos;
 }
 
-std::vector<std::string> logfmt_names(std::string_view sample, const InputOptions& /*options*/) {
+std::vector<std::string> logfmt_names(std::string_view sample, const FormatOptions& /*options*/) {
   std::vector<std::string> names;
   std::set<std::string_view> seen;
   while (!sample.empty()) {

@@ -1,5 +1,5 @@
 // Any lines, with the groups of a pattern for columns. Group 0 is the whole match.
-#include "core/filter/pattern.hpp"
+#include "core/pattern/pattern.hpp"
 #include "core/read/log/log_format.hpp"
 
 namespace nuniq {
@@ -10,7 +10,7 @@ class PatternSplitter final : public LogSplitter<PatternSplitter> {
   static constexpr bool kTakesEmptyLines = true;
 
   void survey(Cursor& cursor) override {
-    if (!pattern_) pattern_.emplace(cursor.options.pattern, cursor.options.ignore_case);
+    if (!pattern_) pattern_.emplace(cursor.options.pattern, cursor.options.pattern_ignores_case);
     size_t groups = 1;
     for (const int64_t position : cursor.layout.first.positions) {
       if (position < Section::kWholeLine)
@@ -41,7 +41,7 @@ const LogFormat kPattern{
     .format = Format::lines,
     .recognises = nullptr,
     .names = [](std::string_view /*sample*/,
-                const InputOptions& options) { return Pattern(options.pattern).group_names(); },
+                const FormatOptions& options) { return Pattern(options.pattern).group_names(); },
     .is_open = false,
     .has_directives = false,
     .make_splitter = []() -> std::unique_ptr<Splitter> {

@@ -2,8 +2,6 @@
 
 #include <map>
 
-#include "core/filter/comparer.hpp"
-#include "core/normalise/cleaner.hpp"
 #include "core/read/parquet/errors.hpp"
 #include "core/read/parquet/path_reader.hpp"
 #include "core/read/parquet/pruning.hpp"
@@ -23,14 +21,16 @@ struct Rows final : Scan::Unit {
   std::deque<PathReader> path_readers;
   std::vector<Entries> entries;
   std::vector<Entries> keys;
-  std::vector<Column> columns;
+  std::vector<Column> values;   // For each column of the schema.
+  std::vector<Column> columns;  // Those of the batch.
 };
 
 class ParquetScan final : public Scan {
  public:
   ParquetScan(const FileSource& file, const Request& request, size_t chunk_bytes, Schema& schema)
       : file_(file),
-        rules_(request.rules),
+        predicate_(request.predicate),
+        largest_page_(std::max(kLargestPage, request.options.max_record)),
         schema_(schema),
         footer_(file),
         paths_(select_columns(footer_.leaves(), request, schema)),
@@ -44,18 +44,11 @@ class ParquetScan final : public Scan {
     if (leaves_.empty() && !footer_.leaves().empty()) checked_leaves_ = {0};
     const uint32_t list = schema.columns.empty() ? 0 : schema.columns[0].list;
     elements_are_rows_ =
-        list != 0 && std::ranges::all_of(schema.columns, [&](const Selected& column) {
-          return column.list == list && column.presence == Selected::Presence::present;
+        list != 0 && std::ranges::all_of(schema.columns, [&](const ScanColumn& column) {
+          return column.list == list && column.presence == ScanColumn::Presence::present;
         });
-    for (size_t i = 0; i < rules_.conditions.size(); ++i) {
-      const size_t column = schema.first_filter(rules_) + i;
-      if (paths_[column]) {
-        // A wrong call is refused even if no row is read.
-        if (schema.columns[column].type) Comparer(rules_.conditions[i]).order(leaf_of(column).form);
-      } else if (!passes(rules_.conditions[i], schema.columns[column].constant->column(1))) {
-        has_no_match_ = true;
-      }
-    }
+    // This also refuses a wrong call, even if no row is read.
+    has_no_match_ = !may_match(nullptr);
   }
 
   bool is_small() const override {
@@ -80,20 +73,20 @@ class ParquetScan final : public Scan {
 
   void read(Unit& unit, size_t /*batch_bytes*/, Report& report, const Consumer& consume) override {
     auto& rows = static_cast<Rows&>(unit);
-    report.lines = report.filtered = rows.pruned;
+    report.lines = report.pruned = rows.pruned;
     report.found.resize(paths_.size());
     RowRange& range = rows.range;
     if (range.first == range.end) return;
     rows.readers.resize(leaves_.size());
     rows.entries.resize(leaves_.size());
     rows.path_readers.resize(paths_.size());
-    rows.columns.resize(paths_.size());
+    rows.values.resize(paths_.size());
     for_each_leaf([&](size_t i, const Leaf& leaf) {
       rows.readers[i].seek(leaf, std::move(range.pages[i]), range.first, in_lists(leaf));
     });
     for (bool wanted = true; wanted && range.first < range.end;) {
       Batch batch = read_batch(rows, report);
-      batch.first_place = report.lines;
+      batch.first_offset = report.lines;
       range.first += batch.rows;
       report.records += batch.rows;
       wanted = consume(batch);
@@ -101,7 +94,7 @@ class ParquetScan final : public Scan {
     }
   }
 
-  std::string place(uint64_t lines) const override {
+  std::string location(uint64_t lines) const override {
     return concat(file_.name(), ", ", elements_are_rows_ ? "element " : "row ", lines + 1);
   }
 
@@ -109,7 +102,7 @@ class ParquetScan final : public Scan {
   static constexpr size_t kSmallFile = size_t{128} << 10;
 
   void want(size_t leaf) {
-    if (places_.emplace(leaf, leaves_.size()).second) leaves_.push_back(leaf);
+    if (slots_.emplace(leaf, leaves_.size()).second) leaves_.push_back(leaf);
   }
   const Leaf& leaf_of(size_t column) const { return footer_.leaves()[paths_[column]->leaf]; }
   bool in_lists(const Leaf& leaf) const { return leaf.max_repetition > 0 && !elements_are_rows_; }
@@ -122,25 +115,19 @@ class ParquetScan final : public Scan {
     }
   }
 
-  bool passes(const Condition& condition, const Column& constant) const {
-    Report unused;
-    Cleaner cleaner;
-    const Column cleaned =
-        cleaner.clean(constant, Cleaner::role_of(condition), {rules_, {}, unused},
-                      [](size_t /*entry*/, const auto& /*reason*/) {});
-    return (*Comparer(condition).order(cleaned) & (condition.accepted | Order::kUnfit)) != 0;
-  }
-
-  bool may_match(const RowGroup& group) const {
-    for (size_t i = 0; i < rules_.conditions.size(); ++i) {
-      const size_t column = schema_.first_filter(rules_) + i;
+  /// Without a row group, it goes by the types and the constants alone.
+  bool may_match(const RowGroup* group) const {
+    std::deque<ChunkStatistics> statistics;
+    const auto range_of = [&](size_t projected) -> ColumnRange {
+      const size_t column = schema_.sources[projected];
       const std::optional<Path>& path = paths_[column];
-      if (path && path->lookups.empty() &&
-          !may_pass(rules_.conditions[i], leaf_of(column), group.chunks[places_.at(path->leaf)],
-                    rules_.options))
-        return false;
-    }
-    return !has_no_match_;
+      if (!path) return {.form = schema_.columns[column].constant->column(1)};
+      const Leaf& leaf = leaf_of(column);
+      if (leaf.is_always_null) return {.form = leaf.form, .may_have_values = false};
+      if (group == nullptr || !path->lookups.empty()) return {.form = leaf.form};
+      return statistics.emplace_back(leaf, group->chunks[slots_.at(path->leaf)]).range();
+    };
+    return predicate_ == nullptr || predicate_->may_pass(range_of);
   }
 
   /// Returns the number of its rows if none of them can pass the filter.
@@ -149,11 +136,10 @@ class ParquetScan final : public Scan {
         footer_.row_group(next_group_++, leaves_.empty() ? checked_leaves_ : leaves_);
     if (group.rows == 0) return 0;
     const uint64_t rows = elements_are_rows_ ? group.chunks[0].entries : group.rows;
-    if (!may_match(group)) return rows;
+    if (has_no_match_ || !may_match(&group)) return rows;
     std::vector<RowRanges::Source> sources;
-    const size_t limit = std::max(kLargestPage, rules_.options.max_record);
     for_each_leaf([&](size_t i, const Leaf& leaf) {
-      sources.push_back({&leaf, {file_, leaf, group.chunks[i], limit}, in_lists(leaf)});
+      sources.push_back({&leaf, {file_, leaf, group.chunks[i], largest_page_}, in_lists(leaf)});
     });
     ranges_ = RowRanges(std::move(sources), rows);
     return 0;
@@ -172,23 +158,24 @@ class ParquetScan final : public Scan {
       if (!paths_[i]) continue;
       rows.keys.clear();
       for (const Path::Lookup& lookup : paths_[i]->lookups)
-        rows.keys.push_back(rows.entries[places_.at(lookup.map.key_leaf)]);
-      rows.columns[i] = reading(leaf_of(i), [&] {
-        return rows.path_readers[i].read(*paths_[i], rows.entries[places_.at(paths_[i]->leaf)],
+        rows.keys.push_back(rows.entries[slots_.at(lookup.map.key_leaf)]);
+      rows.values[i] = reading(leaf_of(i), [&] {
+        return rows.path_readers[i].read(*paths_[i], rows.entries[slots_.at(paths_[i]->leaf)],
                                          rows.keys, report.found[i]);
       });
     }
-    return schema_.batch(rows.columns, count, rules_);
+    return schema_.batch(count, rows.columns, [&](size_t i) { return rows.values[i]; });
   }
 
   const FileSource& file_;
-  const ValueRules& rules_;
+  const Predicate* predicate_;
+  size_t largest_page_;
   const Schema& schema_;
   Footer footer_;
   std::vector<std::optional<Path>> paths_;
   size_t range_bytes_;
-  std::vector<size_t> leaves_;       // Those that are read.
-  std::map<size_t, size_t> places_;  // Of each in `leaves_`.
+  std::vector<size_t> leaves_;      // Those that are read.
+  std::map<size_t, size_t> slots_;  // Of each in `leaves_`.
   std::vector<size_t> checked_leaves_;
   /// All columns are of the same list, so its rows need not be found.
   bool elements_are_rows_ = false;

@@ -12,7 +12,7 @@
 
 namespace nuniq::parquet {
 
-/// Reads the footer, and fills the schema. The file, the rules and the schema must outlive the
+/// Reads the footer, and fills the schema. The file, the request and the schema must outlive the
 /// scan.
 std::unique_ptr<Scan> make_scan(const FileSource& file, const Request& request, size_t chunk_bytes,
                                 Schema& schema);

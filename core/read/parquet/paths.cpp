@@ -79,15 +79,9 @@ std::optional<Path> find_path(const std::string& name, std::span<const Leaf> lea
   return std::nullopt;
 }
 
-std::vector<std::string> names_to_count(const Request& request,
-                                        const std::vector<std::string>& known_names) {
-  const InputOptions& options = request.rules.options;
-  if (!options.fields.empty())
-    throw UsageError(
-        "a Parquet file has no numbered fields (`fields`); name a column with `columns`");
-  if (options.all_columns) return request.all_names(unique_names(known_names));
-  if (!options.columns.empty()) return options.columns;
-  if (known_names.size() == 1) return known_names;
+/// The column that is counted if none is named.
+std::string only_name(const std::vector<std::string>& known_names) {
+  if (known_names.size() == 1) return known_names[0];
   constexpr size_t kListed = 100;
   std::vector<std::string> names;
   for (size_t i = 0; i < std::min(known_names.size(), kListed); ++i)
@@ -101,17 +95,16 @@ std::vector<std::string> names_to_count(const Request& request,
 
 std::vector<std::optional<Path>> select_columns(std::span<const Leaf> leaves,
                                                 const Request& request, Schema& schema) {
-  const bool counts_all = request.rules.options.all_columns;
+  const bool counts_all = request.projection.all_columns;
   std::vector<std::string> leaf_names;
   std::vector<size_t> known_leaves;  // For each of the known names.
   for (const Leaf& leaf : leaves) {
     leaf_names.push_back(as_utf8(leaf.path));
     const std::string name = leaf.variant_path_size ? variant_path(leaf) : leaf_names.back();
     if (leaf.variant_path_size && counts_all) {
-      const std::string warning = concat("the column ", quote(name),
-                                         " is a VARIANT, which cannot be read, and is left out");
-      if (schema.warnings.empty() || schema.warnings.back() != warning)
-        schema.warnings.push_back(warning);
+      const Diagnostic warning{DiagnosticCode::variant_left_out, {quote(name)}};
+      if (schema.diagnostics.empty() || schema.diagnostics.back() != warning)
+        schema.diagnostics.push_back(warning);
     } else if (!leaf.variant_path_size || known_leaves.empty() ||
                schema.known_names.back() != name) {
       schema.known_names.push_back(name);
@@ -119,37 +112,47 @@ std::vector<std::optional<Path>> select_columns(std::span<const Leaf> leaves,
     }
   }
   if (known_leaves.empty() && !leaves.empty()) refuse_variant(leaves[0]);
-  schema.labels = names_to_count(request, schema.known_names);
+  if (request.options.naming == FormatOptions::Naming::field_numbers)
+    throw UsageError(
+        "a Parquet file has no numbered fields (`fields`); name a column with `columns`");
+  if (counts_all) schema.listed = request.all_names(unique_names(schema.known_names));
   const std::vector<std::optional<size_t>> listed =
       counts_all ? schema.find_listed(unique_names(schema.known_names))
                  : std::vector<std::optional<size_t>>();
   std::vector<std::optional<Path>> paths;
-  for (const std::string& name : request.rules.with_other_names(schema.labels)) {
+  for (const ProjectedColumn& wanted : request.columns_after(schema.listed)) {
+    const bool is_default = wanted.source == ProjectedColumn::Source::default_value;
+    const std::string name = is_default ? only_name(schema.known_names) : wanted.name;
     const size_t i = paths.size();
     std::optional<Path>& path = paths.emplace_back();
     if (i >= listed.size()) path = find_path(name, leaves, leaf_names);
     if (i < listed.size() && listed[i])
       path = Path{.leaf = known_leaves[*listed[i]], .lookups = {}};
     if (!path) {
-      schema.columns.push_back(request.from_path(name).value_or(Selected::absent(name)));
+      schema.columns.push_back(request.from_path(name).value_or(ScanColumn::absent(name)));
       continue;
     }
     const Leaf& leaf = leaves[path->leaf];
     if (leaf.variant_path_size) refuse_variant(leaf);
     path->is_list = leaf.max_repetition > path->lookups.size();
-    Selected& selected =
-        schema.columns.emplace_back(Selected{.name = name, .type = leaf.form.type});
+    ScanColumn& selected =
+        schema.columns.emplace_back(ScanColumn{.name = name, .type = leaf.form.type});
     selected.is_list = path->is_list;
     if (leaf.is_always_null) selected.type.reset();
     if (!path->lookups.empty()) {
-      selected.presence = Selected::Presence::unknown;
+      selected.presence = ScanColumn::Presence::unknown;
     } else if (i >= listed.size()) {
-      selected.name = leaf_names[path->leaf];
-      if (i < schema.labels.size()) schema.labels[i] = selected.name;
+      selected.label = selected.name = leaf_names[path->leaf];
     }
   }
-  schema.pair_elements(request.rules, true);
-  return paths;
+  const std::vector<size_t> kept = schema.remove_repeats([&](size_t a, size_t b) {
+    const bool has_same_name = schema.columns[a].name == schema.columns[b].name;
+    if (!paths[a] || !paths[b]) return !paths[a] && !paths[b] && has_same_name;
+    return paths[a]->leaf == paths[b]->leaf &&
+           (has_same_name || (paths[a]->lookups.empty() && paths[b]->lookups.empty()));
+  });
+  schema.number_lists();
+  return items_at(kept, std::move(paths));
 }
 
 }  // namespace nuniq::parquet

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include <nuniq/input.hpp>
+#include "core/read/scan/request.hpp"
 
 #include <optional>
 #include "core/base/text.hpp"
@@ -216,9 +216,9 @@ std::vector<Leaf> read_leaves(Thrift& in) {
   size_t columns = 0;
   in.elements([&] {
     columns += elements.emplace_back(read_element(in)).children == 0 ? 1 : 0;
-    if (columns > InputOptions::kMaxColumns || elements.size() > 4 * InputOptions::kMaxColumns)
-      throw Unsupported(concat("the schema has more than ", InputOptions::kMaxColumns,
-                               " columns, the most that can be read"));
+    if (columns > kMaxColumns || elements.size() > 4 * kMaxColumns)
+      throw Unsupported(
+          concat("the schema has more than ", kMaxColumns, " columns, the most that can be read"));
   });
   return SchemaWalk(std::move(elements)).leaves();
 }

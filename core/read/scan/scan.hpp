@@ -4,14 +4,28 @@
 #include <memory>
 
 #include "core/column/batch.hpp"
-#include "core/normalise/report.hpp"
+#include "core/column/report.hpp"
 #include "core/read/bytes/source.hpp"
 #include "core/read/scan/schema.hpp"
 
 namespace nuniq {
 
-/// Splits one input into units that threads take, and turns a unit into batches. It knows no
-/// sketch.
+/// Splits one input into units, and turns each unit into batches. It knows the columns that are
+/// wanted, and nothing of what they are for.
+///
+/// The pipeline runs this loop on each of its threads:
+///
+///     claim(unit)    under the pipeline's lock, so that units are taken in the input's order
+///     read(unit)     on the same thread, side by side with the others
+///
+/// Every unit that is claimed is read, even after another has failed, so `read` may wait for a step
+/// of an earlier unit. No thread can claim while one does, so `claim` should leave all that it can
+/// to `read`.
+///
+/// A malformed record is no error: it goes in the unit's `Report`, and the pipeline decides what it
+/// means. An exception from either call fails the job, and counts as coming after the lines that
+/// are in the report by then. Reports and errors take effect in the order of the units, so the
+/// error that is shown is the input's first, whatever the number of threads.
 class Scan {
  public:
   /// The unit that a thread has claimed, with that thread's scratch. It may come from another scan,
@@ -41,8 +55,8 @@ class Scan {
   /// Threads call this side by side. An error counts as coming after the lines in the report.
   virtual void read(Unit& unit, size_t batch_bytes, Report& report, const Consumer& consume) = 0;
 
-  /// For a message: the place after so many of the reports' lines, such as "a.csv:12".
-  virtual std::string place(uint64_t lines) const = 0;
+  /// For a message: the location after so many of the reports' lines, such as "a.csv:12".
+  virtual std::string location(uint64_t lines) const = 0;
 };
 
 }  // namespace nuniq

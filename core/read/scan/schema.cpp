@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <set>
 
 #include "core/base/names.hpp"
@@ -17,20 +18,27 @@ Constant::Constant(const std::optional<std::string>& text) {
   entry_ = text_.column();
 }
 
-Selected Selected::absent(std::string name) {
+ScanColumn ScanColumn::absent(std::string name) {
   return {.name = std::move(name),
           .type = std::nullopt,
           .presence = Presence::absent,
           .constant = std::make_shared<Constant>(std::nullopt)};
 }
 
-std::optional<Selected> Request::from_path(const std::string& name) const {
+std::vector<ProjectedColumn> Request::columns_after(std::span<const std::string> names) const {
+  std::vector<ProjectedColumn> columns;
+  for (const std::string& name : names) columns.push_back({name});
+  columns.insert(columns.end(), projection.columns.begin(), projection.columns.end());
+  return columns;
+}
+
+std::optional<ScanColumn> Request::from_path(const std::string& name) const {
   std::vector<std::string> keys;
   for (const PathColumn& column : path_columns) keys.push_back(column.key);
   const std::vector<size_t> found = matches(name, keys);
   if (found.empty()) return std::nullopt;
-  return Selected{.name = name,
-                  .constant = std::make_shared<Constant>(path_columns[found.back()].value)};
+  return ScanColumn{.name = name,
+                    .constant = std::make_shared<Constant>(path_columns[found.back()].value)};
 }
 
 std::vector<std::string> Request::all_names(std::vector<std::string> own) const {
@@ -42,66 +50,51 @@ std::vector<std::string> Request::all_names(std::vector<std::string> own) const 
 }
 
 std::vector<std::optional<size_t>> Schema::find_listed(std::span<const std::string> names) {
-  std::vector<std::optional<size_t>> positions(labels.size());
+  std::vector<std::optional<size_t>> positions(listed.size());
   std::vector<bool> used(names.size());
   NameIndex index(names);
-  for (size_t i = 0; i < labels.size(); ++i) {
-    const bool same = i < names.size() && names[i] == labels[i];
-    const std::vector<size_t> found = same ? std::vector{i} : index.find(labels[i]);
+  for (size_t i = 0; i < listed.size(); ++i) {
+    const bool same = i < names.size() && names[i] == listed[i];
+    const std::vector<size_t> found = same ? std::vector{i} : index.find(listed[i]);
     if (found.empty() || used[found[0]]) continue;
     positions[i] = found[0];
     used[found[0]] = true;
   }
   if (const auto unused = std::find(used.begin(), used.end(), false); unused != used.end()) {
-    warnings.push_back(concat("the column ",
-                              quote(names[static_cast<size_t>(unused - used.begin())]),
-                              " is not counted, because the first file does not have it"));
+    diagnostics.push_back({DiagnosticCode::unlisted_column,
+                           {quote(names[static_cast<size_t>(unused - used.begin())])}});
   }
   return positions;
 }
 
-// A row's values go to all its groups, which would be wrong for two fields of the same elements.
-void Schema::pair_elements(const ValueRules& rules, bool can_pair) {
-  std::map<std::string, uint32_t> lists;
-  for (Selected& column : columns) {
-    if (!column.is_list) continue;
-    const std::string list =
-        can_pair ? column.name.substr(0, column.name.rfind("[]")) : column.name;
-    column.list = lists.try_emplace(list, lists.size() + 1).first->second;
+std::vector<size_t> Schema::remove_repeats(const std::function<bool(size_t, size_t)>& are_same) {
+  std::vector<size_t> kept(listed.size());
+  std::iota(kept.begin(), kept.end(), 0);
+  for (size_t i = listed.size(); i < columns.size(); ++i) {
+    const auto same = std::ranges::find_if(kept, [&](size_t earlier) {
+      return columns[earlier].spans_fields == columns[i].spans_fields && are_same(earlier, i);
+    });
+    sources.push_back(static_cast<size_t>(same - kept.begin()));
+    if (same == kept.end()) kept.push_back(i);
   }
-  for (const Selected& other : std::span(columns).last(rules.other_columns())) {
-    if (!other.is_list) continue;
-    const std::string array = other.name.substr(0, other.name.find("[]"));
-    for (const Selected& column : columns) {
-      if (!column.is_list || column.list == other.list || !column.name.starts_with(array + "[]"))
-        continue;
-      throw UsageError(
-          concat("`by` and `where` cannot pair two fields of the elements of ", quote(array),
-                 can_pair ? ", unless they are in the same innermost list"
-                          : concat("; make each a line first, with `jq -c '.", array, "[]'`")));
-    }
+  for (size_t i = 0; i < listed.size(); ++i) sources.push_back(i);
+  columns = items_at(kept, std::move(columns));
+  return kept;
+}
+
+void Schema::number_lists() {
+  std::map<std::string, uint32_t> lists;
+  for (ScanColumn& column : columns) {
+    if (!column.is_list) continue;
+    const std::string list = column.name.substr(0, column.name.rfind("[]"));
+    column.list = lists.try_emplace(list, lists.size() + 1).first->second;
   }
 }
 
 bool Schema::has_one_list() const {
-  return !columns.empty() && std::ranges::all_of(columns, [&](const Selected& column) {
+  return !columns.empty() && std::ranges::all_of(columns, [&](const ScanColumn& column) {
     return column.is_list && column.list == columns[0].list;
   });
-}
-
-Batch Schema::batch(std::span<Column> given, size_t rows, const ValueRules& rules) const {
-  for (size_t i = 0; i < columns.size(); ++i) {
-    if (columns[i].constant) given[i] = columns[i].constant->column(rows);
-    given[i].list = columns[i].list;
-  }
-  const size_t values = columns.size() - rules.other_columns();
-  return {.rows = rows,
-          .values = given.first(values),
-          .groups = given.subspan(values, rules.options.by.size()),
-          .filters = given.subspan(first_filter(rules), rules.conditions.size()),
-          .clocks = rules.options.clock ? &given.last(2)[0] : nullptr,
-          .times = rules.options.time ? &given.back() : nullptr,
-          .times_are_utc = times_are_utc};
 }
 
 std::vector<std::string> unique_names(std::span<const std::string> header) {

@@ -5,7 +5,7 @@
 
 #include "core/column/batch.hpp"
 #include "core/column/text_buffer.hpp"
-#include "core/normalise/options.hpp"
+#include "core/read/scan/request.hpp"
 
 namespace nuniq {
 
@@ -28,18 +28,22 @@ class Constant {
 };
 
 /// A column that a scan gives.
-struct Selected {
+struct ScanColumn {
   /// It is unknown if only the records can show it; see `Report::found`.
   enum class Presence { present, absent, unknown };
 
-  static Selected absent(std::string name);
+  static ScanColumn absent(std::string name);
 
   std::string name;
+  /// The input's own spelling. A whole line and a pattern's default value have none.
+  std::optional<std::string> label = name;
   /// Nothing if it has no value.
   std::optional<Column::Type> type = Column::Type::text;
   Presence presence = Presence::present;
   bool is_list = false;
   uint32_t list = 0;  ///< As `Column::list`.
+  /// Whether it is a time that may go on in the fields after its own.
+  bool spans_fields = false;
   /// Its value, if that does not come from the records.
   std::shared_ptr<const Constant> constant = {};
 };
@@ -52,48 +56,75 @@ struct PathColumn {
   bool is_listed = false;
 };
 
+/// A `ScanRequest`, with what is particular to one input.
 struct Request {
+  /// The columns to look for: first the names that `all_columns` has listed, then the projection.
+  std::vector<ProjectedColumn> columns_after(std::span<const std::string> names) const;
   /// The column that the file's path has by this name.
-  std::optional<Selected> from_path(const std::string& name) const;
+  std::optional<ScanColumn> from_path(const std::string& name) const;
   /// What `all_columns` counts in a file that has these names.
   std::vector<std::string> all_names(std::vector<std::string> own) const;
 
-  const ValueRules& rules;
+  const FormatOptions& options;
+  const Projection& projection;
+  const Predicate* predicate;
   /// The columns that `all_columns` took from an earlier file.
   std::span<const std::string> listed;
   std::span<const PathColumn> path_columns;
 };
 
 struct Schema {
-  size_t first_filter(const ValueRules& rules) const {
-    return columns.size() - rules.other_columns() + rules.options.by.size();
-  }
-
-  /// For `all_columns`: where each label is among the file's names. Warns of a name that is left.
+  /// For `all_columns`: where each listed name is among the file's names. Warns of a name that is
+  /// left.
   std::vector<std::optional<size_t>> find_listed(std::span<const std::string> names);
 
-  /// Numbers the lists. Throws `UsageError` for fields of the same elements that would have to be
-  /// paired and cannot be.
-  void pair_elements(const ValueRules& rules, bool can_pair);
+  /// Takes `columns` in the order of `Request::columns_after`. It removes each projected one that
+  /// is the same as an earlier one, and sets `sources`. Returns the former index of each that is
+  /// left.
+  std::vector<size_t> remove_repeats(const std::function<bool(size_t, size_t)>& are_same);
+
+  /// Gives one number to the columns that are fields of the elements of one list.
+  void number_lists();
 
   /// Whether all the columns are fields of the elements of one list.
   bool has_one_list() const;
 
-  /// Fills in the constant columns.
-  Batch batch(std::span<Column> given, size_t rows, const ValueRules& rules) const;
+  /// `read(i)` gives the values of `columns[i]`, unless that is constant. The batch points at
+  /// `out`.
+  template <class Read>
+  Batch batch(size_t rows, std::vector<Column>& out, const Read& read) const {
+    out.resize(sources.size());
+    for (size_t i = 0; i < sources.size(); ++i) {
+      const ScanColumn& column = columns[sources[i]];
+      out[i] = column.constant ? column.constant->column(rows) : read(sources[i]);
+      out[i].list = column.list;
+    }
+    return {.rows = rows, .columns = out, .times_are_utc = times_are_utc};
+  }
 
-  /// The input's own spelling of each value column. Empty if it has nothing to name them.
-  std::vector<std::string> labels;
-  /// In the order of `ValueRules::with_other_names`.
-  std::vector<Selected> columns;
+  /// Each distinct column once, beginning with the listed ones.
+  std::vector<ScanColumn> columns;
+  /// For each column of a batch, its index in `columns`: first the projection, and then the listed
+  /// ones. It is empty if the input is empty and has no scan.
+  std::vector<size_t> sources;
+  /// The names that `all_columns` took.
+  std::vector<std::string> listed;
   /// Names that the input is known to have, for a suggestion if a column is never found.
   std::vector<std::string> known_names;
   bool times_are_utc = false;  ///< As in `Batch`.
-  std::vector<std::string> warnings;
-  /// Is given only if no file of the job has its columns, or sets `Report::found`.
-  std::string warning_if_alone;
-  std::vector<std::string> notes;
+  /// Warnings and notes. One without a location is about the whole input.
+  std::vector<Diagnostic> diagnostics;
+  /// It is given only if no file of the job has its columns, or sets `Report::found`.
+  std::optional<Diagnostic> warning_if_alone;
 };
+
+/// The items at the given indices.
+template <class T>
+std::vector<T> items_at(std::span<const size_t> indices, std::vector<T> items) {
+  std::vector<T> chosen;
+  for (const size_t index : indices) chosen.push_back(std::move(items[index]));
+  return chosen;
+}
 
 /// A name for every column: an empty one gets its number, and a repeated one a number after it.
 std::vector<std::string> unique_names(std::span<const std::string> header);

@@ -15,8 +15,7 @@ constexpr auto kOddStarts = [] {
 }  // namespace
 
 std::string too_many_columns() {
-  return concat("this row has more than ", InputOptions::kMaxColumns,
-                " columns, the most that can be read");
+  return concat("this row has more than ", kMaxColumns, " columns, the most that can be read");
 }
 
 void CsvRows::find(Cursor& cursor) {
@@ -28,13 +27,12 @@ void CsvRows::find(Cursor& cursor) {
   odd.clear();
   is_listed_ = false;
   found = {};
-  usual_width = layout.first.width.value_or(cursor.options.all_columns ? layout.labels.size() : 0);
+  usual_width = layout.first.width.value_or(cursor.layout.lists_all ? layout.listed.size() : 0);
   simd::CsvState state;
   uint32_t count = 0;
   uint64_t* bits = room_for(bits_, (cursor.text.size() + kStep) / 64);
   const size_t most_rows = std::min(kStep, cursor.text.size());
-  for (uint32_t at = 0;
-       at < cursor.text.size() && count - next_first_ < InputOptions::kMaxColumns;) {
+  for (uint32_t at = 0; at < cursor.text.size() && count - next_first_ < kMaxColumns;) {
     const auto end = static_cast<uint32_t>(std::min(at + kStep, cursor.text.size()));
     const simd::CsvScan scan = simd::find_rows(
         text, at, end, layout.csv, state,
@@ -47,15 +45,15 @@ void CsvRows::find(Cursor& cursor) {
     found.has_text_after_quote |= scan.has_text_after_quote;
     const size_t rows = scan.rows;
     if (usual_width == 0 && rows > 0)
-      usual_width = std::min<size_t>(count + separators_so_far_[0], InputOptions::kMaxColumns);
+      usual_width = std::min<size_t>(count + separators_so_far_[0], kMaxColumns);
     layout.header ? add_rows<true>(layout, rows, count) : add_rows<false>(layout, rows, count);
     count += static_cast<uint32_t>(scan.separators);
   }
   fault.reset();
   if (next_start_ == cursor.text.size()) return;
   fault = {
-      next_start_,
-      count - next_first_ >= InputOptions::kMaxColumns
+      {next_start_},
+      count - next_first_ >= kMaxColumns
           ? too_many_columns()
           : "a quote in this record is never closed; if quotes are plain text in this file, use "
             "`quotes=false`, and if a backslash escapes them, `escape`"};

@@ -30,7 +30,7 @@ class CsvSplitter final : public Splitter {
     };
     for (const auto [row, reasons] : rows_.odd) {
       if (const size_t run = leading_nuls(rows_.line(row)); run > 0) {
-        cursor.report.raise(Doubt::nul_run, rows_.starts[row]);
+        cursor.report.warn(DiagnosticCode::nul_run, rows_.starts[row]);
         rows_.starts[row] += static_cast<uint32_t>(run);
       }
       if (rows_.line(row).starts_with("\x1a")) ++rows_.starts[row];
@@ -63,8 +63,8 @@ class CsvSplitter final : public Splitter {
     block.offsets = starts + first_;
     const std::string_view text(rows_.text + begin, cursor.at - begin);
     block.unchecked_text = rows_.found.ascii ? std::string_view() : text;
-    has_no_break_space_ =
-        !cursor.options.trim && block.unchecked_text.find(kNoBreakSpace) != std::string_view::npos;
+    has_no_break_space_ = cursor.options.wants(DiagnosticCode::spaced_values) &&
+                          block.unchecked_text.find(kNoBreakSpace) != std::string_view::npos;
     if (next_row_ == rows_.size) {
       if (block.rows > 0) RowJudge(cursor, rows_).note_last_row(first_ + block.rows - 1);
       if (!cursor.report.fatal_fault) cursor.report.fatal_fault = rows_.fault;
@@ -108,28 +108,16 @@ class CsvSplitter final : public Splitter {
 
   void read_columns(Cursor& cursor, Block& block) {
     const std::vector<int64_t>& positions = section_->positions;
-    const bool counts_from_end =
-        std::ranges::any_of(positions, [](int64_t each) { return each < 0; });
     const bool lists = had_long_values_ || is_worth_listing();
     uint32_t long_values = 0;
     for (size_t i = 0; i < positions.size(); ++i) {
-      // Unquoting changes the text, so a field that is selected twice is read once.
-      const bool may_repeat = !cursor.options.all_columns || i >= cursor.layout.labels.size();
-      const auto first =
-          may_repeat
-              ? static_cast<size_t>(std::ranges::find(positions, positions[i]) - positions.begin())
-              : i;
       TextBuffer& column = block.columns[i];
-      if (first < i) {
-        column = block.columns[first];
-        continue;
-      }
       column.reset(rows_.text, block.rows);
       const uint8_t firsts = slice(positions[i], lists, column);
       if ((firsts & kOddFirst) != 0 || has_no_break_space_) note_values(cursor, column);
       if (cursor.layout.is_printed) unpad(cursor, column);
       if (rows_.found.has_quotes && ((firsts & kQuoteFirst) != 0 || cursor.layout.is_printed))
-        counts_from_end ? unquote_copies(column) : unquote_all(column);
+        cursor.layout.may_repeat_field ? unquote_copies(column) : unquote_all(column);
       uint32_t* lengths = column.lengths.data();
       for (size_t row = 0, rows = block.rows; row < rows; ++row) {
         long_values += lengths[row] > simd::kBitWindow ? 1 : 0;
@@ -209,7 +197,7 @@ class CsvSplitter final : public Splitter {
       if (!value.empty() && RowJudge::is_odd_start(value[0])) judge.note_value(first_ + row, value);
       if (has_no_break_space_ &&
           (value.starts_with(kNoBreakSpace) || value.ends_with(kNoBreakSpace)))
-        cursor.report.raise(Doubt::spaced_values, column.starts[row]);
+        cursor.report.warn(DiagnosticCode::spaced_values, column.starts[row]);
     }
   }
 
@@ -218,8 +206,8 @@ class CsvSplitter final : public Splitter {
       const std::string_view value = trimmed(column[row]);
       column.starts[row] = static_cast<uint32_t>(value.data() - column.text);
       column.lengths[row] = static_cast<uint32_t>(value.size());
-      if (value == "NULL" && cursor.options.nulls.empty())
-        cursor.report.raise(Doubt::printed_null, column.starts[row]);
+      if (value == "NULL" && cursor.options.wants(DiagnosticCode::printed_null))
+        cursor.report.warn(DiagnosticCode::printed_null, column.starts[row]);
     }
   }
 
@@ -235,7 +223,7 @@ class CsvSplitter final : public Splitter {
     }
   }
 
-  /// Where positions count from both ends, two of them may be the same field.
+  /// Unquoting changes the text, which another column may be about to read.
   void unquote_copies(TextBuffer& column) {
     column.write(column.size, [&](size_t row, std::string& out) {
       copy_ = column[row];

@@ -72,7 +72,7 @@ Header::Likeness Header::likeness(std::span<const std::string> names, std::span<
 }
 
 std::optional<Section> Header::section_below(std::span<const std::string> names,
-                                             const Layout& layout, bool counts_all) const {
+                                             const Layout& layout) const {
   std::vector<int64_t> positions = positions_in(names_, names);
   const size_t row_names = *layout.first.width - names_.size();
   const auto moved = [&](size_t position) {
@@ -82,11 +82,13 @@ std::optional<Section> Header::section_below(std::span<const std::string> names,
     return found == Section::kAbsent ? found : found + static_cast<int64_t>(row_names);
   };
   Section section{.positions = layout.first.positions, .width = names.size() + row_names};
-  for (size_t i = 0; i < section.positions.size(); ++i) {
-    int64_t& position = section.positions[i];
-    if (position == Section::kAbsent) continue;
-    position = moved(static_cast<size_t>(position));
-    if (position == Section::kAbsent && !(counts_all && i < layout.labels.size()))
+  for (int64_t& position : section.positions) {
+    if (position != Section::kAbsent) position = moved(static_cast<size_t>(position));
+  }
+  // Only a listed column may be absent.
+  for (const size_t i :
+       std::span(layout.sources).first(layout.sources.size() - layout.listed.size())) {
+    if (section.positions[i] == Section::kAbsent && layout.first.positions[i] != Section::kAbsent)
       return std::nullopt;
   }
   for (const size_t position : layout.first.typed)

@@ -26,8 +26,8 @@ class Header {
                     bool has_mark) const;
 
   /// The section below a header with these names, or nothing if it lacks a column that is needed.
-  std::optional<Section> section_below(std::span<const std::string> names, const Layout& layout,
-                                       bool counts_all) const;
+  std::optional<Section> section_below(std::span<const std::string> names,
+                                       const Layout& layout) const;
 
   const std::vector<std::string>& names() const { return names_; }
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include <nuniq/input.hpp>
+#include "core/read/scan/request.hpp"
 
 #include <array>
 #include "core/read/scan/scan.hpp"
@@ -29,7 +29,8 @@ struct Section {
   std::optional<size_t> width;
   /// Delimited text: the positions that had only numbers or times in the first rows.
   std::vector<size_t> typed = {};
-  /// A log with directives: the position of the clock that goes with the time, and its marks.
+  /// A log with directives: a column of dates, the position of the clock that joins it, and marks.
+  size_t date_column = 0;
   int64_t clock = kAbsent;
   char separator = 0;
   std::array<std::string, 2> no_value{"-", "-"};
@@ -42,24 +43,37 @@ struct Section {
 struct Layout : Schema {
   enum class Syntax { lines, csv, json, json_document };
 
-  void add_column(Selected column, int64_t position) {
+  void add_column(ScanColumn column, int64_t position) {
     columns.push_back(std::move(column));
     first.positions.push_back(position);
   }
 
+  /// Comes after the last `add_column`. Without `by_position`, two columns are the same only if
+  /// their names are too.
+  void finish_columns(bool by_position) {
+    const std::vector<int64_t>& positions = first.positions;
+    const std::vector<size_t> kept = remove_repeats([&](size_t a, size_t b) {
+      return positions[a] == positions[b] && ((by_position && positions[a] != Section::kAbsent) ||
+                                              columns[a].name == columns[b].name);
+    });
+    first.positions = items_at(kept, positions);
+  }
+
+  /// Whether all columns are wanted, so that one that is not listed is worth a warning.
+  bool lists_all = false;
   Syntax syntax = Syntax::lines;
   std::unique_ptr<Splitter> (*make_splitter)() = nullptr;
   Section first;
   /// Whether a later header may begin another section.
   bool has_sections = false;
   char line_end = '\n';
-  /// The selected fields of a line that are times, and so may go on in the fields after them.
-  std::vector<size_t> times;
 
   simd::CsvSyntax csv;
   std::shared_ptr<const Header> header;
   /// Whether a client has printed the table, with padding, rulers and a footer.
   bool is_printed = false;
+  /// Whether two columns may be one field, as 3 and -1 may be.
+  bool may_repeat_field = false;
 
   std::shared_ptr<const JsonPaths> paths;
   std::function<std::unique_ptr<Framer>()> make_framer;

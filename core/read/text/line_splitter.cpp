@@ -38,13 +38,13 @@ class LineSplitter final : public Splitter {
         simd::narrow_to_field(cursor.text, static_cast<size_t>(position) + 1, column.starts.data(),
                               {column.lengths.data(), column.size});
       }
+      if (cursor.layout.columns[i].spans_fields) widen_times(cursor.options, column);
     }
-    for (const size_t i : cursor.layout.times) widen_times(cursor.options, block.columns[i]);
   }
 
  private:
   /// A time may be several fields, as in `[17/May/2015:10:05:03 +0200]`.
-  void widen_times(const InputOptions& options, TextBuffer& times) const {
+  void widen_times(const FormatOptions& options, TextBuffer& times) const {
     for (size_t i = 0; i < times.size; ++i) {
       if (times.is_missing(i)) continue;
       const std::string_view rest(times.text + times.starts[i], lines_.end(i) - times.starts[i]);

@@ -48,11 +48,11 @@ void Lines::slice(Cursor& cursor, TextBuffer& lines) const {
   if (scan_.has_nul) {
     strip<true>(lines, [&](std::string_view line, uint32_t offset) {
       const size_t run = leading_nuls(line);
-      if (run > 0) cursor.report.raise(Doubt::nul_run, offset);
+      if (run > 0) cursor.report.warn(DiagnosticCode::nul_run, offset);
       if (is_utf16_line(line.substr(run))) {
-        cursor.report.raise(Doubt::other_encoding, offset);
+        cursor.report.warn(DiagnosticCode::other_encoding, offset);
       } else if (line.size() > 1 && line.find('\0', run) != std::string_view::npos) {
-        cursor.report.raise(Doubt::nul_in_line, offset);
+        cursor.report.warn(DiagnosticCode::nul_in_line, offset);
       }
       return run;
     });

@@ -64,7 +64,7 @@ class RowRewriter : public Source {
 class PlainDelimiters final : public RowRewriter {
  public:
   PlainDelimiters(std::unique_ptr<Lookahead> text, std::string delimiter, bool quotes,
-                  const InputOptions& options)
+                  const FormatOptions& options)
       : RowRewriter(std::move(text), options.max_record),
         delimiter_(std::move(delimiter)),
         escape_(options.escape),
@@ -128,7 +128,7 @@ class PlainDelimiters final : public RowRewriter {
 class ColumnCutter final : public RowRewriter {
  public:
   ColumnCutter(std::unique_ptr<Lookahead> text, std::vector<size_t> cuts, size_t width,
-               const InputOptions& options)
+               const FormatOptions& options)
       : RowRewriter(std::move(text), options.max_record), cuts_(std::move(cuts)), width_(width) {}
 
  private:
@@ -178,12 +178,12 @@ class ColumnCutter final : public RowRewriter {
 
 std::unique_ptr<Source> with_plain_delimiters(std::unique_ptr<Lookahead> text,
                                               std::string delimiter, bool quotes,
-                                              const InputOptions& options) {
+                                              const FormatOptions& options) {
   return std::make_unique<PlainDelimiters>(std::move(text), std::move(delimiter), quotes, options);
 }
 
 std::unique_ptr<Source> with_columns_cut(std::unique_ptr<Lookahead> text, std::vector<size_t> cuts,
-                                         size_t width, const InputOptions& options) {
+                                         size_t width, const FormatOptions& options) {
   return std::make_unique<ColumnCutter>(std::move(text), std::move(cuts), width, options);
 }
 

@@ -2,7 +2,7 @@
 // too.
 #pragma once
 
-#include <nuniq/input.hpp>
+#include "core/read/scan/request.hpp"
 
 #include "core/read/bytes/source.hpp"
 
@@ -11,12 +11,12 @@ namespace nuniq {
 /// Text with a delimiter of any length, an escape character, or NUL at the ends of rows.
 std::unique_ptr<Source> with_plain_delimiters(std::unique_ptr<Lookahead> text,
                                               std::string delimiter, bool quotes,
-                                              const InputOptions& options);
+                                              const FormatOptions& options);
 
 /// Columns that are aligned with spaces. `cuts` are where those after the first begin, in
 /// characters. Without any, blanks separate the fields.
 std::unique_ptr<Source> with_columns_cut(std::unique_ptr<Lookahead> text, std::vector<size_t> cuts,
-                                         size_t width, const InputOptions& options);
+                                         size_t width, const FormatOptions& options);
 
 /// The offset of each character of a line, and then the line's size.
 std::vector<size_t> character_offsets(std::string_view line);

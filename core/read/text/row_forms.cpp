@@ -4,7 +4,7 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/filter/pattern.hpp"
+#include "core/pattern/pattern.hpp"
 
 namespace nuniq {
 namespace {

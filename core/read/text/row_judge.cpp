@@ -18,18 +18,17 @@ std::optional<Section> RowJudge::section_from(size_t row) const {
     const std::string_view field = trimmed({rows_.text + start, end - start});
     known += header.may_have(field.data(), static_cast<uint32_t>(field.size())) ? 1 : 0;
   }
-  if (known < std::min<size_t>(2, header.names().size()) || width > InputOptions::kMaxColumns)
+  if (known < std::min<size_t>(2, header.names().size()) || width > kMaxColumns)
     return std::nullopt;
   const std::vector<std::string> names = rows_.values(row, layout_.csv.quotes);
   const Header::Likeness likeness =
       header.likeness(names, layout_.first.typed, rows_.line(row).starts_with(kByteOrderMark));
   if (likeness == Header::Likeness::none) return std::nullopt;
   std::optional<Section> section;
-  if (likeness == Header::Likeness::sure)
-    section = header.section_below(names, layout_, cursor_.options.all_columns);
-  if (!section) raise(Doubt::maybe_header, row);
-  if (section && cursor_.options.all_columns && section->width > layout_.first.width)
-    raise(Doubt::wider_row, row);
+  if (likeness == Header::Likeness::sure) section = header.section_below(names, layout_);
+  if (!section) warn(DiagnosticCode::maybe_header, row);
+  if (section && layout_.lists_all && section->width > layout_.first.width)
+    warn(DiagnosticCode::wider_row, row);
   return section;
 }
 
@@ -52,10 +51,10 @@ bool RowJudge::is_data(size_t row, uint8_t reasons, const Section& section) cons
   const size_t header_width = section.width.value_or(width);
   Report& report = cursor_.report;
   const auto refuse = [&](std::string reason) {
-    if (!report.fatal_fault) report.fatal_fault = Fault{rows_.starts[row], std::move(reason)};
+    if (!report.fatal_fault) report.fatal_fault = Fault{{rows_.starts[row]}, std::move(reason)};
     return false;
   };
-  if (width > InputOptions::kMaxColumns) return refuse(too_many_columns());
+  if (width > kMaxColumns) return refuse(too_many_columns());
   const std::string_view line = rows_.line(row);
   const bool is_bare = width == 1 && header_width > 1;
   if (line.empty() || line == "\x1a" || (is_bare && trimmed(line).empty())) return false;
@@ -94,7 +93,7 @@ bool RowJudge::is_well_formed(size_t row, size_t header_width) const {
       return reject("text follows the closing quote of field ", i + 1,
                     ": a quote is missing or not doubled; if quotes are plain text in this file, "
                     "use `quotes=false`");
-    raise(Doubt::text_after_quote, row);
+    warn(DiagnosticCode::text_after_quote, row);
   }
   for (size_t i = header_width; i < width; ++i) {
     if (is_blank(fields[i])) continue;
@@ -112,24 +111,25 @@ void RowJudge::note_doubts(size_t row, uint8_t reasons, const Section& section) 
   const std::string_view line = rows_.line(row);
   const size_t width = rows_.widths[row];
   const Report& report = cursor_.report;
-  if (cursor_.options.all_columns && !section.width && width > layout_.labels.size())
-    raise(Doubt::wider_row, row);
+  if (layout_.lists_all && !section.width && width > layout_.listed.size())
+    warn(DiagnosticCode::wider_row, row);
   // Tab-separated files often have no quoting at all, and then two stray quotes swallow the rows
   // between.
   if (rows_.found.has_quotes && layout_.csv.delimiter == '\t' &&
       line.find('\n') != std::string_view::npos && count_of(line, '\t') >= width)
-    raise(Doubt::rows_in_quotes, row);
+    warn(DiagnosticCode::rows_in_quotes, row);
   if ((reasons & CsvRows::kOddStart) != 0) {
-    if (is_utf16_line(line)) raise(Doubt::other_encoding, row);
+    if (is_utf16_line(line)) warn(DiagnosticCode::other_encoding, row);
     if (line[0] == '#' && (line.starts_with("# ") || width < section.width.value_or(0)))
-      raise(Doubt::comment, row);
+      warn(DiagnosticCode::comment, row);
   }
-  if ((reasons & CsvRows::kAfterEmptyRow) == 0 || !section.width || report.has(Doubt::second_table))
+  if ((reasons & CsvRows::kAfterEmptyRow) == 0 || !section.width ||
+      report.has(DiagnosticCode::second_table))
     return;
   const std::vector<std::string> values = rows_.values(row, layout_.csv.quotes);
   if (std::ranges::none_of(values, is_typed) && line[0] != '#' &&
       (width < *section.width || has_text_for_numbers(values, section.typed)))
-    raise(Doubt::second_table, row);
+    warn(DiagnosticCode::second_table, row);
 }
 
 void RowJudge::note_last_row(size_t row) const {
@@ -137,7 +137,7 @@ void RowJudge::note_last_row(size_t row) const {
   const std::string_view line = rows_.line(row);
   if (!layout_.header || line.size() > kLongest) return;
   if (is_footer(line) || is_total(rows_.values(row, layout_.csv.quotes)))
-    raise(Doubt::last_row, row);
+    warn(DiagnosticCode::maybe_footer, row);
 }
 
 void RowJudge::note_nuls() const {
@@ -147,20 +147,22 @@ void RowJudge::note_nuls() const {
     if (line.size() < 2 || line.find('\0') == std::string_view::npos || is_utf16_line(line))
       continue;
     // An escape may stand for a single one.
-    if (!cursor_.options.escape || has_nul_run(line)) return raise(Doubt::nul_in_line, row);
+    if (!cursor_.options.escape || has_nul_run(line)) return warn(DiagnosticCode::nul_in_line, row);
   }
 }
 
 void RowJudge::note_value(size_t row, std::string_view value) const {
   if (value == "\\N" && !cursor_.options.escape &&
-      std::ranges::count(cursor_.options.nulls, value) == 0)
-    raise(Doubt::escaped_null, row);
-  if (value[0] != ' ' || cursor_.options.trim || cursor_.report.has(Doubt::spaced_values)) return;
+      cursor_.options.wants(DiagnosticCode::escaped_null))
+    warn(DiagnosticCode::escaped_null, row);
+  if (value[0] != ' ' || !cursor_.options.wants(DiagnosticCode::spaced_values) ||
+      cursor_.report.has(DiagnosticCode::spaced_values))
+    return;
   const std::vector<std::string_view> fields = rows_.fields(row);
   for (const std::string_view field : std::span(fields).subspan(1)) {
     if (!field.empty() && !field.starts_with(' ')) return;
   }
-  if (rows_.widths[row] > 1 && !trimmed(value).empty()) raise(Doubt::spaced_values, row);
+  if (rows_.widths[row] > 1 && !trimmed(value).empty()) warn(DiagnosticCode::spaced_values, row);
 }
 
 }  // namespace nuniq

@@ -30,7 +30,7 @@ class RowJudge {
   bool has_other_delimiter(size_t row) const;
   bool is_well_formed(size_t row, size_t header_width) const;
   void note_doubts(size_t row, uint8_t reasons, const Section& section) const;
-  void raise(Doubt doubt, size_t row) const { cursor_.report.raise(doubt, rows_.starts[row]); }
+  void warn(DiagnosticCode code, size_t row) const { cursor_.report.warn(code, rows_.starts[row]); }
 
   Cursor& cursor_;
   const Layout& layout_;

@@ -3,8 +3,9 @@
 #include <memory>
 #include <span>
 
+#include "core/base/unicode.hpp"
+#include "core/column/report.hpp"
 #include "core/column/text_buffer.hpp"
-#include "core/normalise/report.hpp"
 #include "core/read/text/layout.hpp"
 
 namespace nuniq {
@@ -14,7 +15,7 @@ inline constexpr size_t kChunkPadding = 64;
 
 /// A chunk that is being split: whole records, ending with a line break. Its text may be changed.
 struct Cursor {
-  const InputOptions& options;
+  const FormatOptions& options;
   const Layout& layout;
   std::span<char> text;
   Report& report;
@@ -62,6 +63,12 @@ class Splitter {
   /// Takes at least one record, and about `bytes` of them. Malformed ones go to the report instead.
   virtual void split(Cursor& cursor, size_t bytes, Block& block) = 0;
 };
+
+/// For a field that the first records lack, so that `all_columns` has not listed it.
+inline void warn_of_unlisted_field(Report& report, std::string_view name) {
+  if (!report.has(DiagnosticCode::unlisted_field))
+    report.warn_of_whole_input({DiagnosticCode::unlisted_field, {quote(name)}});
+}
 
 std::unique_ptr<Splitter> make_line_splitter();
 std::unique_ptr<Splitter> make_csv_splitter();

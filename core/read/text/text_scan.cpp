@@ -3,7 +3,7 @@
 #include <simdjson.h>
 
 #include "core/base/text.hpp"
-#include "core/read/scan/turns.hpp"
+#include "core/read/scan/sequencer.hpp"
 #include "core/read/text/boundaries.hpp"
 #include "core/read/text/splitter.hpp"
 
@@ -93,7 +93,7 @@ class TextScan final : public Scan {
     size_t size = chunk.extent ? chunk.extent->size : 0;
     keep_error(chunk, [&] {
       constexpr size_t kLargestFrame = size_t{16} << 20;
-      const size_t most = std::min(kLargestFrame + capacity, input_.rules.options.max_record);
+      const size_t most = std::min(kLargestFrame + capacity, input_.options.max_record);
       for (size_t count = 1; !chunk.extent && size < capacity && count > 0; size += count) {
         chunk.has_frames =
             input_.text.take_frames(capacity - size, most - size, chunk.frames, deadline);
@@ -113,7 +113,7 @@ class TextScan final : public Scan {
     stitched_.wait_until_passed(chunk.number);
     stitch(chunk);
     stitched_.pass();
-    Cursor cursor{input_.rules.options,
+    Cursor cursor{input_.options,
                   layout_,
                   chunk.text,
                   report,
@@ -129,7 +129,7 @@ class TextScan final : public Scan {
     if (chunk.error) std::rethrow_exception(chunk.error);
   }
 
-  std::string place(uint64_t lines) const override {
+  std::string location(uint64_t lines) const override {
     return concat(input_.name, ":", layout_.header_lines + lines + 1);
   }
 
@@ -170,7 +170,7 @@ class TextScan final : public Scan {
     take_records(chunk, text, end);
     if (chunk.is_last) end_last_line(chunk);
     // A chunk is no larger than the limit, so only a record that has been carried can pass it.
-    const bool is_long = chunk.text.size() > input_.rules.options.max_record;
+    const bool is_long = chunk.text.size() > input_.options.max_record;
     check_length(chunk, is_long ? first_record_size(view_of(chunk.text), layout_) : 0,
                  carry_.size());
     chunk.follows_empty_line = after_empty_line_;
@@ -205,7 +205,7 @@ class TextScan final : public Scan {
   }
 
   void check_length(Chunk& chunk, size_t longest_record, size_t unfinished) const {
-    const size_t limit = input_.rules.options.max_record;
+    const size_t limit = input_.options.max_record;
     if (longest_record > limit) chunk.text = {};
     if (longest_record <= limit && unfinished <= limit) return;
     throw DataError(
@@ -217,7 +217,7 @@ class TextScan final : public Scan {
   /// DOS and its copy command end a file with Ctrl-Z.
   void end_last_line(Chunk& chunk) const {
     std::span<char>& text = chunk.text;
-    if (!text.empty() && text.back() == '\x1a' && !input_.rules.options.raw)
+    if (!text.empty() && text.back() == '\x1a' && !input_.options.raw)
       text = text.first(text.size() - 1);
     chunk.is_unterminated = !text.empty() && text.back() != layout_.line_end;
     if (!chunk.is_unterminated) return;
@@ -262,11 +262,10 @@ class TextScan final : public Scan {
 
   [[gnu::noinline]] void split(Chunk& chunk, Cursor& cursor, size_t batch_bytes,
                                const Consumer& consume) const {
-    const InputOptions& options = cursor.options;
+    const FormatOptions& options = cursor.options;
     Report& report = cursor.report;
     Block& block = chunk.block;
     block.columns.resize(layout_.columns.size());
-    chunk.columns.resize(layout_.columns.size());
     // Every row has an entry in every column, so short records among many columns take far more
     // memory than their text. The size of a block then follows the length of the last one's rows.
     constexpr size_t kMostEntries = size_t{1} << 20;
@@ -278,11 +277,11 @@ class TextScan final : public Scan {
       chunk.splitter->split(cursor, std::min(batch_bytes, most_rows * row_bytes), block);
       if (block.rows > 0) row_bytes = std::max(kShortRow, (cursor.at - begin) / block.rows);
       report.records += block.rows;
-      std::ranges::transform(block.columns, chunk.columns.begin(), &TextBuffer::column);
       // Values end at ASCII bytes, so those of a valid block are valid.
       const std::string_view unchecked = options.raw ? "" : block.unchecked_text;
-      Batch batch = layout_.batch(chunk.columns, block.rows, input_.rules);
-      batch.places = block.offsets;
+      Batch batch = layout_.batch(block.rows, chunk.columns,
+                                  [&](size_t i) { return block.columns[i].column(); });
+      batch.row_offsets = block.offsets;
       batch.may_not_be_utf8 =
           !unchecked.empty() && !simdjson::validate_utf8(unchecked.data(), unchecked.size());
       batch.empty_is_missing = layout_.paths == nullptr;
@@ -291,22 +290,22 @@ class TextScan final : public Scan {
   }
 
   void turn_offsets_into_lines(const Chunk& chunk, Report& report) const {
-    const auto to_line = [&](uint64_t& place) {
-      place = count_lines({chunk.text.data(), place}, layout_);
+    const auto find_line = [&](UnitPosition& position) {
+      position.line_number = count_lines({chunk.text.data(), position.offset}, layout_);
     };
-    if (report.first_fault) to_line(report.first_fault->place);
-    if (report.fatal_fault) to_line(report.fatal_fault->place);
-    for (Sighting& each : report.doubts) to_line(each.place);
+    if (report.first_fault) find_line(report.first_fault->position);
+    if (report.fatal_fault) find_line(report.fatal_fault->position);
+    for (Report::Warning& each : report.warnings) find_line(each.position);
   }
 
   TextInput input_;
   const Layout& layout_;
   bool is_small_;
   std::unique_ptr<Framer> framer_;
-  Turns followed_;
+  Sequencer followed_;
   std::shared_ptr<const Section> section_;
   uint64_t claimed_ = 0;
-  Turns stitched_;
+  Sequencer stitched_;
   BoundaryChain chain_;
   std::vector<char> carry_;  // The unfinished record, and any that the framer holds back.
   bool after_carriage_return_ = false;

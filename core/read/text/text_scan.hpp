@@ -24,7 +24,7 @@ struct TextInput {
   /// The file, if its next bytes are the next text, so that they can be fetched in parallel.
   FileSource* plain_file;
   const Layout& layout;
-  const ValueRules& rules;
+  const FormatOptions& options;
   size_t chunk_bytes;
 };
 

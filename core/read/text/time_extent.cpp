@@ -96,7 +96,7 @@ size_t after_clock(std::string_view line, size_t length) {
 
 }  // namespace
 
-size_t time_extent(std::string_view rest, size_t length, const InputOptions& options) {
+size_t time_extent(std::string_view rest, size_t length, const FormatOptions& options) {
   const std::string_view format = options.time_format;
   constexpr size_t kLongestTime = 48;
   const size_t bracket = rest[0] == '[' ? rest.substr(0, kLongestTime).find(']') : kNowhere;
@@ -116,7 +116,8 @@ size_t time_extent(std::string_view rest, size_t length, const InputOptions& opt
   if (!is_clock(next)) return length;
   length = after_clock(rest, end_of(next, rest));
   next = next_word(rest, length);
-  if (!lacks_year || options.year || next.size() != 4 || !std::ranges::all_of(next, is_digit))
+  if (!lacks_year || options.times_lack_year || next.size() != 4 ||
+      !std::ranges::all_of(next, is_digit))
     return length;
   length = end_of(next, rest);
   next = next_word(rest, length);

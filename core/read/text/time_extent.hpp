@@ -1,12 +1,12 @@
 #pragma once
 
-#include <nuniq/input.hpp>
 #include <string_view>
+#include "core/read/scan/request.hpp"
 
 namespace nuniq {
 
 /// How much of the rest of a line belongs to a time whose first blank-separated field is `length`
 /// long.
-size_t time_extent(std::string_view rest, size_t length, const InputOptions& options);
+size_t time_extent(std::string_view rest, size_t length, const FormatOptions& options);
 
 }  // namespace nuniq

@@ -66,17 +66,23 @@ struct Moment {
   std::string digits;
   uint64_t records = 0;
   uint64_t missing = 0;
+  /// These three are as in `Result`.
+  std::vector<std::optional<std::string>> group = {};
+  std::optional<int64_t> start = {};
+  std::optional<int64_t> end = {};
 };
 
 struct Moments {
-  /// By column, then in the order asked for.
+  /// By column, group and period as `Counts` has them, and then in the order asked for.
   std::vector<Moment> results;
-  /// The sign sketches, if order 2 was estimated by them, to be stored or merged.
+  /// The sign sketches, to be stored or merged, if order 2 was estimated by them and there are
+  /// neither groups nor periods.
   std::optional<Counts> second;
   Remarks remarks;
 };
 
-/// The results are the same for any number of threads.
+/// The results are the same for any number of threads. Those of a group or period are exact while
+/// it has at most 100,000 values.
 Moments moments_of_files(const std::vector<std::filesystem::path>& paths,
                          const MomentOptions& options = {});
 

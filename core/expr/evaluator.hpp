@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+
+#include "core/expr/expression.hpp"
+#include "core/expr/live_rows.hpp"
+
+namespace nuniq {
+
+/// One thread's instance of an expression. It takes care of dictionaries and lists, so that
+/// functions need not.
+class Evaluator {
+ public:
+  explicit Evaluator(const Expression& expression);
+
+  bool needs_all_rows_in_order() const { return needs_all_rows_; }
+  void begin_input();
+  /// Comes before the filters of each batch, if the expression needs all rows.
+  void see_all_rows(LiveRows& rows);
+
+  bool reads_list(const Batch& batch) const;
+
+  /// The value for each row that is left or, with `whole_batch`, for each row of the batch. It
+  /// lasts until the next call.
+  Column evaluate(LiveRows& rows, bool whole_batch = false);
+
+ private:
+  class Context;
+
+  /// The result for the entries of the last dictionary.
+  struct Entries {
+    uint64_t given_id = 0;
+    uint64_t own_id = 0;
+    Column values;
+    std::map<uint32_t, std::string> malformed;
+  };
+
+  Column call(LiveRows& rows, bool whole_batch);
+  Column call_on_entries(Context& context);
+
+  size_t column_;
+  std::unique_ptr<Function> function_;
+  std::vector<Evaluator> arguments_;
+  bool needs_all_rows_ = false;
+  std::vector<Column> values_;                  // Of the arguments.
+  std::vector<std::vector<uint32_t>> indices_;  // Scratch for each of those.
+  std::unique_ptr<Entries> entries_;
+  std::optional<Column> for_all_rows_;
+};
+
+}  // namespace nuniq

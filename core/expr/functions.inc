@@ -1,0 +1,12 @@
+// Each function has a `bind_NAME` in the folder `functions`, which describes it.
+NUNIQ_FUNCTION(decode)
+NUNIQ_FUNCTION(trim)
+NUNIQ_FUNCTION(fold_case)
+NUNIQ_FUNCTION(null_if)
+NUNIQ_FUNCTION(as_text)
+NUNIQ_FUNCTION(as_number)
+NUNIQ_FUNCTION(tuple)
+NUNIQ_FUNCTION(compare)
+NUNIQ_FUNCTION(join_clock)
+NUNIQ_FUNCTION(add_year)
+NUNIQ_FUNCTION(period)

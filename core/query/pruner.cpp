@@ -1,0 +1,64 @@
+#include "core/query/pruner.hpp"
+
+#include <deque>
+
+#include "core/column/values.hpp"
+
+namespace nuniq {
+namespace {
+
+/// Works out the range of an expression, whose result lasts as long as this object. A function of
+/// constants is simply applied. If it has anything to say about them, the rows must be read so that
+/// it is said.
+class RangeFinder final : public FunctionContext {
+ public:
+  explicit RangeFinder(const Predicate::RangeOf& range_of) : range_of_(range_of) {}
+
+  ColumnRange range_of(const Expression& expression) {
+    if (expression.is_column()) return range_of_(expression.column);
+    std::vector<ColumnRange> ranges;
+    for (const Expression& argument : expression.arguments) ranges.push_back(range_of(argument));
+    Function& function = *functions_.emplace_back(expression.make_function());
+    std::vector<Column> forms;
+    for (const ColumnRange& range : ranges)
+      forms.push_back(flatten(range.form, indices_.emplace_back()));
+    if (function.input_for(forms[0], batch_) == Function::Input::unchanged) return ranges[0];
+    if (!std::ranges::all_of(ranges, &ColumnRange::is_constant)) return function.range_of(ranges);
+    if (function.needs_all_rows_in_order()) return {};
+    has_remark_ = false;
+    const Column value = function.apply(forms, *this);
+    return has_remark_ ? ColumnRange() : ColumnRange{.form = value};
+  }
+
+  const Batch& batch() const override { return batch_; }
+  void reject(size_t /*value*/, const Reason& /*reason*/) override { has_remark_ = true; }
+  void leave_out(size_t /*value*/, DiagnosticCode /*code*/) override { has_remark_ = true; }
+  void warn(size_t /*value*/, DiagnosticCode /*code*/) override { has_remark_ = true; }
+  void count(const Diagnostic& /*warning*/, uint64_t /*values*/) override { has_remark_ = true; }
+
+ private:
+  const Predicate::RangeOf& range_of_;
+  Batch batch_;
+  std::vector<std::unique_ptr<Function>> functions_;
+  std::deque<std::vector<uint32_t>> indices_;
+  bool has_remark_ = false;
+};
+
+}  // namespace
+
+// Every filter is looked at, so that one that does not suit its column is always refused.
+bool Pruner::may_pass(const RangeOf& range_of) const {
+  bool any_query = false;
+  for (const Query& query : queries_) {
+    bool all_filters = true;
+    for (const Expression& filter : query.filters) {
+      RangeFinder finder(range_of);
+      const ColumnRange range = finder.range_of(filter);
+      all_filters &= !range.is_constant() || *static_cast<const uint8_t*>(range.form.data) != 0;
+    }
+    any_query |= all_filters;
+  }
+  return any_query;
+}
+
+}  // namespace nuniq

@@ -1,0 +1,113 @@
+// What a scan is asked for: a format, a projection and a predicate. It says nothing of what the
+// columns are used for.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <nuniq/diagnostic.hpp>
+#include <nuniq/format.hpp>
+
+#include "core/column/column_range.hpp"
+
+namespace nuniq {
+
+inline constexpr size_t kMaxColumns = 100'000;
+inline constexpr size_t kMaxJsonDepth = 512;
+
+/// How bytes become records and fields. docs/input.md describes the members.
+struct FormatOptions {
+  /// How the projection names the columns.
+  enum class Naming { none, field_numbers, names };
+
+  /// Whether records are split by a delimiter or a syntax, as opposed to being lines.
+  bool has_columns() const {
+    return naming == Naming::names || is_delimited() ||
+           (format != Format::detect && format != Format::lines);
+  }
+  bool is_delimited() const { return delimiter || !long_delimiter.empty() || escape; }
+  bool wants(DiagnosticCode warning) const {
+    return std::ranges::count(unwanted_warnings, warning) == 0;
+  }
+
+  Format format = Format::detect;
+  Naming naming = Naming::none;
+  std::optional<char> delimiter = {};
+  std::string long_delimiter = {};
+  std::optional<char> escape = {};
+  std::string encoding = {};
+  bool header = true;
+  bool quotes = true;
+  std::optional<size_t> skip_rows = {};
+  bool raw = false;
+  bool zero_terminated = false;
+  size_t max_record = size_t{64} << 20;
+  std::string pattern = {};
+  bool pattern_ignores_case = false;
+  /// These two tell where a time ends that takes several blank-separated fields.
+  std::string time_format = {};
+  bool times_lack_year = false;
+  /// The caller has dealt with what these warn of, so a scan need not look for it.
+  std::vector<DiagnosticCode> unwanted_warnings = {};
+};
+
+struct ProjectedColumn {
+  enum class Source {
+    named,
+    /// What the format gives unasked: the line, a pattern's first group, or a file's only column.
+    default_value,
+    /// The whole line in a format that has lines and no columns, and otherwise as `named`.
+    line_or_named,
+  };
+
+  /// A format that does not mark where a time ends needs to know that one is expected.
+  enum class Expected {
+    anything,
+    time,       ///< It may go on in the fields after it.
+    timestamp,  ///< The same, and one for each record. A log's field for the time of day joins it.
+    date,       ///< One for each record, whose time of day another column has.
+  };
+
+  bool is_one_per_record() const {
+    return expected == Expected::timestamp || expected == Expected::date;
+  }
+
+  std::string name;
+  Source source = Source::named;
+  Expected expected = Expected::anything;
+
+  friend bool operator==(const ProjectedColumn&, const ProjectedColumn&) = default;
+};
+
+struct Projection {
+  std::vector<ProjectedColumn> columns;
+  /// After those, a batch has every column that the job's first input has.
+  bool all_columns = false;
+  /// Whether columns are used side by side, so that it matters which values are in one row.
+  bool pairs_columns = false;
+};
+
+/// Lets a scan pass over rows that no query wants. A scan may ignore it, and any thread may call
+/// it.
+class Predicate {
+ public:
+  using RangeOf = std::function<ColumnRange(size_t projected_column)>;
+
+  /// Returns false only if no row whose columns are in these ranges can pass. Throws `UsageError`
+  /// if a condition does not suit the type of its column.
+  virtual bool may_pass(const RangeOf& range_of) const = 0;
+
+ protected:
+  ~Predicate() = default;
+};
+
+struct ScanRequest {
+  FormatOptions options;
+  Projection projection;
+  const Predicate* predicate = nullptr;
+};
+
+}  // namespace nuniq

@@ -1,0 +1,200 @@
+#include "parallel/job/file_job.hpp"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "core/base/names.hpp"
+#include "core/base/refusal.hpp"
+
+namespace nuniq {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::optional<uint64_t> total_size(std::span<const InputFile> files) {
+  uint64_t total = 0;
+  for (const InputFile& file : files) {
+    struct stat status {};
+    if ((file.path == "-" ? fstat(STDIN_FILENO, &status) : stat(file.path.c_str(), &status)) != 0 ||
+        !S_ISREG(status.st_mode))
+      return std::nullopt;
+    total += static_cast<uint64_t>(status.st_size);
+  }
+  return total;
+}
+
+}  // namespace
+
+FileJob::FileJob(std::span<const fs::path> paths, Question& question, const RunOptions& run,
+                 Workers& workers)
+    : question_(question),
+      run_(run),
+      workers_(workers),
+      pruner_(question.queries),
+      request_(question.request),
+      chunk_bytes_(std::min(run.chunk_bytes, request_.options.max_record)),
+      reads_standard_input_twice_(std::ranges::count(paths, "-") > 1) {
+  refuse_if(run.chunk_bytes < 1 || run.chunk_bytes > size_t{256} << 20,
+            "chunk_bytes must be from 1 byte to 256 MiB");
+  const auto has_filter = [](const Query& query) { return !query.filters.empty(); };
+  if (std::ranges::any_of(question.queries, has_filter)) request_.predicate = &pruner_;
+  const fs::path standard_input = "-";
+  std::vector<Diagnostic> warnings;
+  files_ = list_files(paths.empty() ? std::span(&standard_input, 1) : paths, warnings);
+  for (Diagnostic& warning : warnings) report_.add(std::move(warning));
+  end_of_files_ = files_.size();
+}
+
+void FileJob::execute(const Bind& bind, const std::function<void()>& on_watch) {
+  refuse_if(on_watch && run_.watch.count() < 1,
+            "the time between running results (`watch`) must be at least 1 ms");
+  bind_ = &bind;
+  Deadline next_watch = on_watch ? Clock::now() + run_.watch : Deadline::max();
+  eager_ = on_watch != nullptr;
+  while (!round(std::min(Clock::now() + kRound, next_watch))) {
+    if (Clock::now() >= next_watch) {
+      if (!executor_ && !request_.options.has_columns()) bind_queries(nullptr);
+      if (executor_) on_watch();
+      next_watch = std::max(next_watch + run_.watch, Clock::now() + run_.watch / 2);
+    }
+    if (run_.on_progress && !run_.on_progress(progress())) {
+      // One more pass counts the lines that were held back for detection.
+      eager_ = true;
+      round(Clock::now());
+      break;
+    }
+  }
+  if (error_) std::rethrow_exception(error_);
+  if (!executor_) bind_queries(nullptr);
+  if (finished()) report_.check_columns_found();
+}
+
+bool FileJob::finished() const {
+  return next_file_ >= end_of_files_ && std::ranges::none_of(slots_, [&](const Slot& slot) {
+           return slot.input && slot.file < end_of_files_;
+         });
+}
+
+bool FileJob::round(Deadline deadline) {
+  // The first file that has columns names them, so until then the files take turns.
+  if (!executor_) work(slots_[0], deadline, true);
+  if (executor_)
+    workers_.for_each(slots_.size(), [&](size_t i) { work(slots_[i], deadline, false); });
+  return finished();
+}
+
+void FileJob::work(Slot& slot, Deadline deadline, bool until_bound) {
+  do {
+    if (!slot.input) slot.file = next_file_++;
+    if (slot.file >= end_of_files_) return;
+    try {
+      if (!open(slot, deadline) || (until_bound && executor_)) return;
+      if (slot.pipeline && !slot.pipeline->pump(deadline)) return;
+      close(slot);
+    } catch (...) {
+      fail(slot);
+    }
+  } while (Clock::now() < deadline);
+}
+
+bool FileJob::open(Slot& slot, Deadline deadline) {
+  if (slot.pipeline) return true;
+  if (!slot.input)
+    slot.input = std::make_unique<FileParts>(files_[slot.file], request_, chunk_bytes_);
+  if (!slot.input->open(deadline, eager_, listed_)) return false;
+  const Input& part = slot.input->part();
+  if (part.scan() == nullptr) return true;
+  question_.check_lists(part.schema(), part.name());
+  check_absent_columns(slot);
+  if (!executor_) bind_queries(&part.schema());
+  slot.pipeline = std::make_unique<Pipeline>(*part.scan(), *executor_);
+  return true;
+}
+
+void FileJob::bind_queries(const Schema* schema) {
+  if (schema != nullptr) listed_ = schema->listed;
+  (*bind_)(question_.bind(schema));
+  executor_.emplace(question_.queries, question_.on_malformed, workers_);
+  if (files_.size() > 1 && !executor_->needs_inputs_in_order() && !reads_standard_input_twice_)
+    slots_.resize(std::min(files_.size(), workers_.count()));
+}
+
+// A column that this file lacks may be in another. If none has it, that is better found out from
+// their footers than after reading them all.
+void FileJob::check_absent_columns(const Slot& slot) {
+  const Input& part = slot.input->part();
+  const Schema& schema = part.schema();
+  const Projection& projection = request_.projection;
+  for (size_t i = 0; i < std::min(projection.columns.size(), schema.sources.size()); ++i) {
+    const ScanColumn& column = schema.columns[schema.sources[i]];
+    if (column.presence != ScanColumn::Presence::absent) continue;
+    const std::lock_guard lock(probing_);
+    if (!probed_.insert(i).second) continue;
+    const auto may_have = [&](const InputFile& file) { return may_have_column(file, i); };
+    const bool is_alone = files_.size() == 1 && part.name() == FileSource::name_of(files_[0].path);
+    if (is_alone ||
+        (!projection.all_columns && std::none_of(files_.rbegin(), files_.rend(), may_have)))
+      throw UsageError(no_such_column(column.name, schema.known_names).at(part.name()));
+  }
+}
+
+bool FileJob::may_have_column(const InputFile& file, size_t column) const {
+  if (std::error_code unknown; file.path == "-" || !fs::is_regular_file(file.path, unknown))
+    return true;
+  try {
+    Input input(file, nullptr, request_, chunk_bytes_);
+    if (!input.open(Deadline::max(), false, {}) || input.archive() != nullptr) return true;
+    const Schema& schema = input.schema();
+    return column < schema.sources.size() &&
+           schema.columns[schema.sources[column]].presence != ScanColumn::Presence::absent;
+  } catch (const Error&) {
+    return true;  // Its turn will come.
+  }
+}
+
+void FileJob::add_to_report(const Slot& slot, JobReport& report) const {
+  const Input& part = slot.input->part();
+  report.add_input(slot.file, part.name(), part.schema(),
+                   slot.pipeline ? slot.pipeline->report() : Report(), question_.typed_uses);
+}
+
+void FileJob::close(Slot& slot) {
+  const std::lock_guard lock(closing_);
+  add_to_report(slot, report_);
+  slot.pipeline.reset();
+  if (slot.input->next()) return;
+  closed_bytes_ += slot.input->bytes_taken();
+  slot.input.reset();
+}
+
+// Later files are given up. Earlier ones go on, since an error of theirs would come first.
+void FileJob::fail(Slot& slot) {
+  const std::lock_guard lock(closing_);
+  if (slot.file < end_of_files_) {
+    end_of_files_ = slot.file;
+    error_ = std::current_exception();
+  }
+  slot.pipeline.reset();
+  slot.input.reset();
+}
+
+Progress FileJob::progress() {
+  if (!std::exchange(sized_, true)) total_bytes_ = total_size(files_);
+  uint64_t bytes = closed_bytes_;
+  for (const Slot& slot : slots_) bytes += slot.input ? slot.input->bytes_taken() : 0;
+  return {bytes, total_bytes_};
+}
+
+Remarks FileJob::remarks(size_t query_number) const {
+  JobReport so_far = report_;
+  for (const Slot& slot : slots_) {
+    if (slot.pipeline) add_to_report(slot, so_far);
+  }
+  Remarks remarks = so_far.remarks(question_.queries[query_number], query_number);
+  remarks.partial = !finished();
+  return remarks;
+}
+
+}  // namespace nuniq
