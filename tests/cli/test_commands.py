@@ -344,3 +344,48 @@ def test_an_option_of_one_value_that_is_given_twice(cli):
     repeatable = ("-f", 1, "-f", 2, "--by", 1, "--by", 2, "--null", "x", "--null", "y")
     done = cli.run(*same, *repeatable, "--where", "1=a", "--where", "2=b", stdin=b"a b\n")
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+VISITS = (
+    "k,g,day,hour\n"
+    "a,x,2026-03-01,10:00\na,x,2026-03-01,11:00\nb,x,2026-03-03,10:00\n,,2026-03-01,10:00\n"
+)
+
+
+def test_moments_of_groups(cli):
+    path = cli.write("visits.csv", VISITS)
+    call = ["moments", "-c", "k", "--by", "g", "-k", 2, path]
+    assert cli.text(*call) == "g\tk\testimate\tlower\tupper\n\t2\t0\t0\t0\nx\t2\t5\t5\t5\n"
+    assert cli.text(*call, "--json").splitlines()[1] == (
+        '{"column":"k","group":["x"],"k":2,"estimate":5,"lower":5,"upper":5,"exact":true,'
+        '"records":3,"missing":0}'
+    )
+    # One group is still a row under a header, and so is none.
+    assert cli.text(*call, "--where", "g=x", "--csv").splitlines()[1:] == ["x,2,5,5,5"]
+    assert cli.text(*call, "--where", "g=x").count("\n") == 2
+    assert cli.text(*call, "-c", "g", "--where", "g=z").startswith("column\tg\tk\t")
+    cli.refuses(2, "cannot be stored", *call, "--save", "groups.nuq")
+    assert not (cli.folder / "groups.nuq").exists()
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "--by G",
+        "--time day --every 1d",
+        "--by g -c g --time day --clock hour --every 720m --time-zone Asia/Tokyo",
+    ],
+)
+def test_moments_have_the_labels_of_counts(cli, labels):
+    call = ["-c", "k", *labels.split(), cli.write("visits.csv", VISITS)]
+    rows = cli.rows("moments", "-k", 0, *call)
+    assert [row.pop("k") for row in rows] == [0] * len(rows)
+    assert [list(row.items()) for row in rows] == [list(row.items()) for row in cli.rows(*call)]
+    counted, moments = cli.text(*call), cli.text("moments", "-k", 0, *call)
+    assert moments.startswith(counted[: counted.index("estimate")] + "k\testimate")
+
+
+def test_a_users_backticks_are_not_reworded(cli):
+    path = cli.write("`nulls`.csv", b"k\na\ncaf\xe9\n")
+    assert b"`nulls`.csv:3: some values" in cli.run("-c", "k", path).stderr
+    cli.refuses(2, "not '`nulls`'", "--top", "`nulls`", path)

@@ -87,6 +87,14 @@ static void check_files(const char* path) {
   const char* absent[] = {"column=usr", NULL};
   nuniq_sketch* sketch = nuniq_sketch_new("exact", 0, 0);
   const char* doubtful[] = {"column=user", "where=user=nobody", "threads=1", "threads=2", NULL};
+  const char* several[] = {"all_columns", NULL};
+  const char* grouped[] = {"column=user", "by=n", NULL};
+  const char* wrong_escape[] = {"column=user", "escape=ab", NULL};
+  const char* short_records[] = {"column=user", "escape=\\", "max_record=2", NULL};
+  CHECK(nuniq_add_file(sketch, path, several) == NUNIQ_ERROR_USAGE && says("'tuple'"));
+  CHECK(nuniq_add_file(sketch, path, grouped) == NUNIQ_ERROR_USAGE && says("not an option"));
+  CHECK(nuniq_add_file(sketch, path, wrong_escape) == NUNIQ_ERROR_USAGE && says("not an option"));
+  CHECK(nuniq_add_file(sketch, path, short_records) != 0 && says("'max_record'"));
   CHECK(nuniq_add_file(sketch, path, doubtful) == 0);
   CHECK(strstr(nuniq_last_warnings(), "no row") != NULL);
   CHECK(strstr(nuniq_last_warnings(), "'threads' takes one value") != NULL);

@@ -9,6 +9,7 @@
 
 #include "core/base/text.hpp"
 #include "tools/c/options.hpp"
+#include "tools/options/input_options.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): it is a name of C.
 struct nuniq_sketch {
@@ -24,14 +25,17 @@ thread_local std::string last_error;
 thread_local int last_error_code = 0;
 thread_local std::string last_warnings;
 
-int fail(ErrorCode code, const char* message) noexcept {
+int fail(ErrorCode code, const std::exception& error) noexcept {
   try {
-    last_error = worded(message, c::as_option);
+    const auto* own = dynamic_cast<const Error*>(&error);
+    last_error = own != nullptr ? own->diagnostic().text(c::as_option) : error.what();
   } catch (const std::exception&) {
     last_error = "no memory";  // It is short enough to need none.
   }
   return last_error_code = static_cast<int>(code);
 }
+
+const std::runtime_error kNoMemory("there is not enough memory");
 
 template <class Work>
 int guarded(const Work& work) noexcept {
@@ -39,11 +43,11 @@ int guarded(const Work& work) noexcept {
     work();
     return 0;
   } catch (const Error& error) {
-    return fail(error.error_code(), error.what());
+    return fail(error.error_code(), error);
   } catch (const std::bad_alloc&) {
-    return fail(ErrorCode::limit, "there is not enough memory");
+    return fail(ErrorCode::limit, kNoMemory);
   } catch (const std::exception& error) {
-    return fail(ErrorCode::other, error.what());
+    return fail(ErrorCode::other, error);
   }
 }
 
@@ -67,14 +71,15 @@ SlidingHll& sliding(nuniq_sketch* sketch) {
   return static_cast<SlidingHll&>(*sketch->sketch);
 }
 
-void warn(std::string_view warning) {
-  if (!warning.empty()) last_warnings += worded(warning, c::as_option) + "\n";
+void warn(const Diagnostic& diagnostic) {
+  if (diagnostic.severity() == Severity::warning)
+    last_warnings += diagnostic.text(c::as_option) + "\n";
 }
 
 void merge_and_warn(AnySketch& sketch, const AnySketch& other) {
   const std::string mixed = mixed_keys_warning(sketch->key_traits(), other->key_traits());
   sketch.merge(other);
-  warn(mixed);
+  if (!mixed.empty()) warn({DiagnosticCode::mixed_keys, {mixed}});
 }
 
 nuniq_result result_of(const Estimate& estimate) {
@@ -116,13 +121,13 @@ int nuniq_add_file(nuniq_sketch* sketch, const char* path, const char* const* op
   return guarded([&] {
     last_warnings.clear();
     CountOptions job{.sketch = given(sketch, "sketch")->sketch->spec(), .exact_when_small = false};
-    for (const std::string& warning : c::warnings_of_repeats(options)) warn(warning);
+    for (const std::string& warning : c::warnings_of_repeats(options))
+      last_warnings += warning + "\n";
     for (; options != nullptr && *options != nullptr; ++options) c::set_option(*options, job);
-    const InputOptions& input = job.input;
-    if ((input.all_columns || input.columns.size() + input.fields.size() > 1) && !input.tuple)
+    if (options::names_several_values(job.input))
       throw UsageError("a sketch counts one column, or several as one `tuple`");
     const Counts counts = count_files({given(path, "path")}, job);
-    for (const std::string& warning : counts.remarks().warnings) warn(warning);
+    for (const Diagnostic& each : counts.remarks().diagnostics) warn(each);
     merge_and_warn(sketch->sketch, counts.sketch());
   });
 }

@@ -99,8 +99,8 @@ std::vector<std::string> warnings_of_repeats(const char* const* texts) {
   std::vector<std::string> warnings;
   for (const auto& [name, all] : values) {
     if (std::ranges::count(all, all.back()) == std::ssize(all)) continue;
-    warnings.push_back(concat("`", name,
-                              "` takes one value and is given more than once; the last, '",
+    warnings.push_back(concat("'", name,
+                              "' takes one value and is given more than once; the last, '",
                               all.back(), "', is used"));
   }
   return warnings;

@@ -29,8 +29,8 @@ std::string meant(std::string_view typed, const Table& table) {
 [[noreturn]] void refuse_unknown(std::string_view word) {
   const std::string_view typed = word.substr(0, word.find('='));
   const std::string name = typed.starts_with("--") ? meant(typed.substr(2), all_flags()) : "";
-  throw UsageError(fmt::format("unknown option {}{}", typed,
-                               name.empty() ? "" : "; did you mean --" + name + "?"));
+  throw WrongCall(fmt::format("unknown option {}{}", typed,
+                              name.empty() ? "" : "; did you mean --" + name + "?"));
 }
 
 std::string name_in_messages(const Flag& flag) {
@@ -41,13 +41,13 @@ std::string name_in_messages(const Flag& flag) {
 void apply(const Flag& flag, const char* value, Arguments& arguments) {
   const std::string spelled = name_in_messages(flag);
   if (!flag.is_for(arguments.command))
-    throw UsageError(
+    throw WrongCall(
         fmt::format("{} is not an option of `nuniq {}`", spelled, info_of(arguments.command).name));
   try {
     flag.apply(arguments, value == nullptr ? "" : value);
   } catch (const UsageError& error) {
-    throw UsageError(fmt::format("{} must be {}{}", spelled, error.what(),
-                                 value == nullptr ? "" : fmt::format(", not '{}'", value)));
+    throw WrongCall(fmt::format("{} must be {}{}", spelled, error.what(),
+                                value == nullptr ? "" : fmt::format(", not '{}'", value)));
   }
 }
 
@@ -76,9 +76,9 @@ GivenFlags split_words(std::span<char*> words, std::vector<std::string_view>& op
       operands.emplace_back(optarg);
       continue;
     }
-    if (code == ':') throw UsageError(fmt::format("{} needs a value", word));
+    if (code == ':') throw WrongCall(fmt::format("{} needs a value", word));
     if (code == '?' && optopt >= kFirstLongCode)
-      throw UsageError(fmt::format("{} takes no value", word.substr(0, word.find('='))));
+      throw WrongCall(fmt::format("{} takes no value", word.substr(0, word.find('='))));
     if (code == '?') refuse_unknown(word);
     const Flag& flag = code >= kFirstLongCode
                            ? flags[static_cast<size_t>(code - kFirstLongCode)]
@@ -121,14 +121,13 @@ void check_operands(const Arguments& arguments) {
   if (std::error_code unknown; first.size() > 2 && first.find('.') == std::string::npos &&
                                !std::filesystem::exists(first, unknown) &&
                                !meant(first, all_commands()).empty()) {
-    throw UsageError(fmt::format("there is no command or file '{}'; did you mean `nuniq {}`?",
-                                 first, meant(first, all_commands())));
+    throw WrongCall(fmt::format("there is no command or file '{}'; did you mean `nuniq {}`?", first,
+                                meant(first, all_commands())));
   }
   const CommandInfo& info = info_of(arguments.command);
-  if (wrong)
-    throw UsageError(fmt::format("usage: nuniq {} [OPTIONS] {}", info.name, info.operands));
+  if (wrong) throw WrongCall(fmt::format("usage: nuniq {} [OPTIONS] {}", info.name, info.operands));
   if (arguments.command == Command::overlap && std::ranges::count(arguments.files, "-") > 1)
-    throw UsageError("only one side can be standard input");
+    throw WrongCall("only one side can be standard input");
 }
 
 }  // namespace
@@ -149,7 +148,7 @@ Arguments parse_arguments(std::span<char*> words) {
   for (const auto& [flag, value] : given) apply(*flag, value, arguments);
   for (const auto& [flag, value] : given) {
     if (arguments.command == Command::merge && flag->is_for_tables() && !names_values(arguments))
-      throw UsageError(
+      throw WrongCall(
           fmt::format("--{} is only for a column of sketches, which -c names; leave it out to "
                       "merge files of sketches",
                       flag->name));
@@ -164,11 +163,11 @@ SketchChoice choose_sketch(const Arguments& arguments) {
   const bool exact = arguments.exact || arguments.sketch == "exact";
   const int sizes =
       (arguments.precision ? 1 : 0) + (arguments.error ? 1 : 0) + (arguments.lanes ? 1 : 0);
-  if (sizes > 1) throw UsageError("give only one of -p, --error and --lanes");
+  if (sizes > 1) throw WrongCall("give only one of -p, --error and --lanes");
   if (arguments.compat && arguments.sketch)
-    throw UsageError("--compat chooses the sketch, so it does not go with --sketch");
+    throw WrongCall("--compat chooses the sketch, so it does not go with --sketch");
   if (exact && (sizes > 0 || arguments.compat || arguments.sketch.value_or("exact") != "exact")) {
-    throw UsageError("--exact does not go with --sketch, --compat, -p, --error or --lanes");
+    throw WrongCall("--exact does not go with --sketch, --compat, -p, --error or --lanes");
   }
 
   SketchChoice choice{.spec = {.precision = arguments.precision,
@@ -180,7 +179,7 @@ SketchChoice choose_sketch(const Arguments& arguments) {
   choice.spec.kind = method.info->kind;
   choice.estimator = arguments.estimator.value_or(method.estimator);
   if (arguments.max_distinct && !arguments.error && (!method.info->saturates || sizes > 0))
-    throw UsageError("--max-distinct sizes a sketch together with --error");
+    throw WrongCall("--max-distinct sizes a sketch together with --error");
   if (arguments.error || arguments.max_distinct) {
     choice.spec.precision = spec_for_error(choice.spec.kind, arguments.error.value_or(0.01),
                                            arguments.max_distinct.value_or(0), choice.estimator)

@@ -48,12 +48,18 @@ struct Arguments {
   std::vector<std::string> warnings;
 };
 
+/// A wrong call that the command finds itself. Its message has flags already, and is not reworded.
+class WrongCall : public UsageError {
+ public:
+  using UsageError::UsageError;
+};
+
 /// Whether the values are a column or a field, and not whole lines or whole stored files.
 inline bool names_values(const Arguments& arguments) {
   return !arguments.input.columns.empty() || !arguments.input.fields.empty();
 }
 
-/// Throws `UsageError` for a wrong call.
+/// Throws `WrongCall` for a wrong call.
 Arguments parse_arguments(std::span<char*> words);
 
 /// What the options say of the sketch, with the estimator that `--sketch loglog` implies.

@@ -97,7 +97,8 @@ constexpr std::array kCommands{
     CommandInfo{Command::moments, "moments", "[FILE...]",
                 "Estimate frequency moments: the sum of each value's count to the power k",
                 "nuniq moments -f 1 access.log          moments 0, 1 and 2\n"
-                "nuniq moments -k 3 -k 4 access.log     higher ones, by sampling\n"},
+                "nuniq moments -k 3 -k 4 access.log     higher ones, by sampling\n"
+                "nuniq moments -c user --by country events.csv  for each country\n"},
     CommandInfo{Command::plan, "plan", "", "Choose a sketch for an error and a largest count",
                 "nuniq plan --error 1% --max-distinct 1e9\n"},
 };
@@ -208,8 +209,9 @@ options::OptionValue parse_value(const options::InputOption& option, V value) {
 
 unsigned commands_with(options::Scope scope) {
   if (scope == options::Scope::values) return kReading;
-  if (scope == options::Scope::labels) return kCount | kMerge;
-  return (scope == options::Scope::rows ? kReading : kCount) | kMerge | Flag::kTablesOnly;
+  if (scope == options::Scope::labels) return kCount | kMoments | kMerge;
+  return (scope == options::Scope::rows ? kReading : kCount | kMoments) | kMerge |
+         Flag::kTablesOnly;
 }
 
 std::string dashed(std::string name) {

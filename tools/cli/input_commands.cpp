@@ -63,10 +63,12 @@ int run_moments(Arguments& arguments, Messages& messages) {
   if (!arguments.orders.empty()) options.orders = arguments.orders;
   if (arguments.save && (options.exact || options.variables ||
                          std::count(options.orders.begin(), options.orders.end(), 2) == 0)) {
-    throw UsageError(
+    throw WrongCall(
         "--save stores the sketch of moment 2; sampled and exact moments cannot be stored or "
         "merged");
   }
+  if (arguments.save && (!options.input.by.empty() || !options.input.every.empty()))
+    throw WrongCall("the moments of groups and periods (--by, --every) cannot be stored");
   options.run = prepare_run(arguments, messages);
   const Moments moments = moments_of_files(arguments.files, options);
   Delivery delivery = begin_delivery();

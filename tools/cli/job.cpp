@@ -44,9 +44,9 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
     for (const fs::path& file : arguments.files.empty() ? standard_input : arguments.files) {
       if (fs::equivalent(file == "-" ? "/dev/stdin" : file, *arguments.save, unknown) &&
           fs::is_regular_file(*arguments.save, unknown))
-        throw UsageError(fmt::format("--save would overwrite the input {}", file.string()));
+        throw WrongCall(fmt::format("--save would overwrite the input {}", file.string()));
       if (fs::is_directory(file, unknown) && is_read_from(file, *arguments.save))
-        throw UsageError(
+        throw WrongCall(
             fmt::format("--save would write among the inputs in {}; choose another folder, "
                         "or a name that begins with _",
                         file.string()));
@@ -55,7 +55,7 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
     const fs::path& save = *arguments.save;
     if (!arguments.files.empty() && are_of_one_glob(save, arguments.files[0]) &&
         fs::is_regular_file(save, unknown) && !is_stored_sketch(save)) {
-      throw UsageError(fmt::format(
+      throw WrongCall(fmt::format(
           "--save would overwrite {}, which looks like an input and is no sketch", save.string()));
     }
     check_writable(*arguments.save);
@@ -99,17 +99,17 @@ CountOptions count_options(Arguments& arguments) {
   arguments.results.estimate.estimator = choice.estimator;
   const InputOptions& input = arguments.input;
   if (arguments.compat && (input.tuple || (input.numbers && arguments.compat == "redis"))) {
-    throw UsageError(fmt::format("--compat {} has no rule for {}", *arguments.compat,
-                                 input.tuple ? "--tuple" : "--type number"));
+    throw WrongCall(fmt::format("--compat {} has no rule for {}", *arguments.compat,
+                                input.tuple ? "--tuple" : "--type number"));
   }
   if (arguments.compat && arguments.save &&
       (input.all_columns || input.columns.size() + input.fields.size() > 1)) {
-    throw UsageError("--compat saves one sketch, so count one column at a time");
+    throw WrongCall("--compat saves one sketch, so count one column at a time");
   }
   if (arguments.compat && (!input.by.empty() || input.time))
-    throw UsageError("--compat has no groups or periods (--by, --time)");
+    throw WrongCall("--compat has no groups or periods (--by, --time)");
   if (arguments.results.top > 0 && input.by.empty() && !input.time)
-    throw UsageError("--top needs groups or periods (--by, --time)");
+    throw WrongCall("--top needs groups or periods (--by, --time)");
   // What would be refused of the results is refused before any input is read.
   Counts(Shape{{}, input.by, input.every, input.time ? input.time_zone : ""}, choice.spec)
       .check(arguments.results);

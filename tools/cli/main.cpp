@@ -5,6 +5,7 @@
 #include <nuniq/cpu.hpp>
 
 #include "tools/cli/commands.hpp"
+#include "tools/cli/flags.hpp"
 #include "tools/cli/help.hpp"
 
 namespace nuniq::cli {
@@ -15,9 +16,9 @@ constexpr int kWrongCall = 2;
 
 void leave_output_to_sketch(const Arguments& arguments) {
   if (output_is_terminal())
-    throw UsageError("a sketch is binary, so --save does not write it to a terminal");
+    throw WrongCall("a sketch is binary, so --save does not write it to a terminal");
   if (arguments.watch)
-    throw UsageError("--watch saves again and again, so --save needs a file, not standard output");
+    throw WrongCall("--watch saves again and again, so --save needs a file, not standard output");
   print_to_standard_error();
 }
 
@@ -58,9 +59,12 @@ int main(int count, char** words) {
   Messages messages;
   try {
     return run({words, static_cast<size_t>(count)}, messages);
-  } catch (const nuniq::UsageError& error) {
+  } catch (const WrongCall& error) {
     messages.error(error.what());
     return kWrongCall;
+  } catch (const nuniq::Error& error) {
+    messages.error(error.diagnostic().text(as_flag));
+    return dynamic_cast<const nuniq::UsageError*>(&error) != nullptr ? kWrongCall : kBadData;
   } catch (const std::bad_alloc&) {
     messages.error(
         "out of memory; use a sketch in place of --exact, a smaller one (-p), fewer groups or "

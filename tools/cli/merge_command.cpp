@@ -31,11 +31,14 @@ Counts merge_stored_files(const Arguments& arguments) {
       }
     } catch (const DataError& error) {
       if (arguments.compat || file == "-" || is_stored_sketch(file)) throw;
-      throw DataError(fmt::format("{}; for a column of sketches, give -c NAME", error.what()));
+      Diagnostic advised = error.diagnostic();
+      advised.advice += advised.advice.empty() ? "" : "; ";
+      advised.advice += "for a column of sketches, give -c NAME";
+      throw DataError(advised);
     } catch (const MergeError& error) {
-      throw MergeError(fmt::format("{}: {}", file.string(), error.what()));
+      throw MergeError(error.diagnostic().at(file.string()));
     } catch (const UsageError& error) {
-      throw UsageError(fmt::format("{}: {}", file.string(), error.what()));
+      throw UsageError(error.diagnostic().at(file.string()));
     }
   }
   return std::move(total.value());
@@ -43,7 +46,7 @@ Counts merge_stored_files(const Arguments& arguments) {
 
 Counts merge_column(const Arguments& arguments, Messages& messages) {
   if (arguments.total)
-    throw UsageError("--total is for stored results; without --by, a column is merged whole");
+    throw WrongCall("--total is for stored results; without --by, a column is merged whole");
   MergeOptions options{.input = arguments.input, .run = prepare_run(arguments, messages)};
   if (arguments.compat) options.compat = kind_named(*arguments.compat);
   return merge_files(arguments.files, options);

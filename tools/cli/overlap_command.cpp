@@ -34,7 +34,7 @@ std::vector<Counts> read_sides(Arguments& arguments, Messages& messages) {
   for (size_t i = 0; i < stored.size(); ++i) {
     if (!is_stored_sketch(arguments.files[i])) continue;
     if (!stored[i].emplace(load_stored(arguments.files[i], arguments)).is_single())
-      throw UsageError(
+      throw WrongCall(
           fmt::format("{} has several results, and an overlap needs one; save one column at a "
                       "time, and drop groups or periods with `nuniq merge --total --save`",
                       arguments.files[i].string()));
@@ -116,7 +116,7 @@ void print_matrix(const std::vector<Pair>& pairs, const std::vector<std::string>
 int run_overlap(Arguments& arguments, Messages& messages) {
   const InputOptions& input = arguments.input;
   if (input.all_columns || (input.columns.size() + input.fields.size() > 1 && !input.tuple))
-    throw UsageError("an overlap is of one column or field, or of one --tuple");
+    throw WrongCall("an overlap is of one column or field, or of one --tuple");
   const std::vector<Counts> sides = read_sides(arguments, messages);
   const Delivery delivery = begin_delivery();
   release_interrupts();
@@ -127,10 +127,10 @@ int run_overlap(Arguments& arguments, Messages& messages) {
       try {
         pairs.push_back({a, b, overlap(sides[a], sides[b], arguments.results.estimate.confidence)});
       } catch (const MergeError& error) {
-        throw MergeError(fmt::format("{} and {}: {}", names[a], names[b], error.what()));
+        throw MergeError(error.diagnostic().at(names[a] + " and " + names[b]));
       }
       const std::string mixed = mixed_keys_warning(sides[a].key_traits(), sides[b].key_traits());
-      if (!mixed.empty()) messages.warn(mixed);
+      if (!mixed.empty()) messages.report({DiagnosticCode::mixed_keys, {mixed}});
     }
   }
   messages.hide_progress();

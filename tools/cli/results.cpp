@@ -1,10 +1,10 @@
 #include "tools/cli/results.hpp"
 
-#include <fmt/format.h>
-
 #include <array>
 #include <mutex>
 #include <set>
+
+#include "tools/options/input_options.hpp"
 
 namespace nuniq::cli {
 namespace {
@@ -63,6 +63,11 @@ void check_printable(const Counts& counts, const Arguments& arguments) {
   if (estimate.saturated) throw LimitError(std::string(estimate.note));
 }
 
+void report_caveat(std::string_view note, Messages& messages, const std::string& location) {
+  if (!note.empty())
+    messages.report({DiagnosticCode::doubtful_estimate, {std::string(note)}, location});
+}
+
 void print_counts(const Counts& counts, const Arguments& arguments, bool partial,
                   Messages& messages, std::vector<Property> properties) {
   Table table = results_table(counts.shape(), counts.remarks(), arguments, partial);
@@ -75,31 +80,36 @@ void print_counts(const Counts& counts, const Arguments& arguments, bool partial
       const std::lock_guard lock(noting);
       // The caveat of a bare number comes before it.
       if (counts.is_single() && arguments.style == Style::plain)
-        messages.warn(result.estimate.note);
+        report_caveat(result.estimate.note, messages);
       notes.insert(result.estimate.note);
     }
     writer->format(cells_of(result), out);
   };
   const size_t threads = writer->is_parallel() ? arguments.run.threads : 1;
-  const std::vector<std::string> warnings = counts.write(arguments.results, format, print, threads);
+  const bool has_warnings = !counts.write(arguments.results, format, print, threads).empty();
   writer->finish();
   flush_output();
-  for (const std::string_view note : notes) messages.warn(note);
-  for (const std::string& text : warnings) messages.warn(text);
+  for (const std::string_view note : notes) report_caveat(note, messages);
+  if (has_warnings) messages.report(Remarks{.diagnostics = counts.check(arguments.results)});
 }
 
 void print_moments(const Moments& moments, const Arguments& arguments, bool partial,
                    Messages& messages) {
   const std::vector<Moment>& rows = moments.results;
-  Shape shape;
-  if (!rows.empty() && rows.front().column != rows.back().column)
-    shape.columns = {rows.front().column, rows.back().column};
+  const InputOptions& input = arguments.input;
+  // Empty counts spell the period and the zone as a count's results do.
+  Shape shape = Counts(Shape{{}, input.by, input.every, input.time ? input.time_zone : ""}).shape();
+  const bool has_labels = !shape.by.empty() || !shape.every.empty();
+  // The table depends only on whether there are several columns.
+  const bool has_several = rows.empty() ? has_labels && options::names_several_values(input)
+                                        : rows.front().column != rows.back().column;
+  shape.columns.resize(has_several ? 2 : 1);
   const Table table = results_table(shape, moments.remarks, arguments, partial);
-  const auto writer = results_writer(table, rows.size() == 1, arguments, messages);
+  const auto writer = results_writer(table, rows.size() == 1 && !has_labels, arguments, messages);
   for (const Moment& row : rows) {
-    if (!row.estimate.note.empty())
-      messages.warn(fmt::format("k = {}: {}", row.k, row.estimate.note));
-    const Result result{row.column, {}, {}, {}, row.estimate, row.records, row.missing};
+    report_caveat(row.estimate.note, messages, "k = " + std::to_string(row.k));
+    const Result result{row.column,   row.group,   row.start,  row.end,
+                        row.estimate, row.records, row.missing};
     writer->add(cells_of(result, row.k, row.digits));
   }
   writer->finish();

@@ -9,6 +9,9 @@ namespace nuniq::cli {
 /// result that is no number is refused, so that `$(nuniq ...)` never gets one.
 void check_printable(const Counts& counts, const Arguments& arguments);
 
+/// Warns of the caveat that an estimate has, if it has one.
+void report_caveat(std::string_view note, Messages& messages, const std::string& location = {});
+
 void print_counts(const Counts& counts, const Arguments& arguments, bool partial,
                   Messages& messages, std::vector<Property> properties = {});
 

@@ -45,7 +45,7 @@ int run_inspect(Arguments& arguments, Messages& messages) {
 
   if (arguments.style == Style::plain && counts.is_single()) {
     const Estimate estimate = counts.estimate(arguments.results.estimate);
-    if (!estimate.note.empty()) messages.warn(estimate.note);
+    report_caveat(estimate.note, messages);
     properties.push_back({"estimate", EstimateCell{estimate}});
     print_properties(properties);
     return 0;

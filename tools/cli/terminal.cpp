@@ -93,7 +93,7 @@ Messages::Messages() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
 void Messages::say(std::string_view prefix, std::string_view text) {
   if (!said_.emplace(text).second) return;
   hide_progress();
-  write_error(fmt::format("{}{}\n", prefix, printable(worded(text, as_flag), false)));
+  write_error(fmt::format("{}{}\n", prefix, printable(text, false)));
 }
 
 void Messages::error(std::string_view text) { say("nuniq: ", text); }
@@ -104,9 +104,18 @@ void Messages::note(std::string_view text) {
   if (on_terminal_) say("", text);
 }
 
+void Messages::report(const Diagnostic& diagnostic) {
+  const std::string text = diagnostic.text(as_flag);
+  if (diagnostic.severity() == Severity::note) return note(text);
+  warn(text);
+}
+
 void Messages::report(const Remarks& remarks) {
-  for (const std::string& text : remarks.notes) note(text);
-  for (const std::string& text : remarks.warnings) warn(text);
+  for (const Severity severity : {Severity::note, Severity::warning}) {
+    for (const Diagnostic& each : remarks.diagnostics) {
+      if (each.severity() == severity) report(each);
+    }
+  }
 }
 
 void Messages::show_progress(const Progress& progress) {

@@ -43,10 +43,12 @@ class Messages {
   Messages& operator=(const Messages&) = delete;
   ~Messages() { hide_progress(); }
 
+  /// These three print the command's own text as it is. A note goes only to a terminal.
   void error(std::string_view text);
   void warn(std::string_view text);
-  /// On a terminal only.
   void note(std::string_view text);
+  /// These print what the library says, with flags in place of its parameters.
+  void report(const Diagnostic& diagnostic);
   void report(const Remarks& remarks);
 
   /// On a terminal, once a job has taken long enough to be waited for.

@@ -45,11 +45,13 @@ void guarded(duckdb_function_info info, void (*set_error)(duckdb_function_info, 
              const Work& work) noexcept {
   try {
     work();
-  } catch (const std::exception& error) {
+  } catch (const Error& error) {
     const auto plain = [](std::string_view name, std::string_view /*value*/) {
       return std::string(name);
     };
-    set_error(info, ("nuniq: " + worded(error.what(), plain)).c_str());
+    set_error(info, ("nuniq: " + error.diagnostic().text(plain)).c_str());
+  } catch (const std::exception& error) {
+    set_error(info, (std::string("nuniq: ") + error.what()).c_str());
   }
 }
 

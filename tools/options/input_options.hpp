@@ -79,6 +79,11 @@ std::span<const InputOption> all_input_options();
 /// Returns null if there is no such option.
 const InputOption* input_option_named(std::string_view name);
 
+/// Whether the options ask for a result for each of several columns or fields.
+inline bool names_several_values(const InputOptions& input) {
+  return (input.all_columns || input.columns.size() + input.fields.size() > 1) && !input.tuple;
+}
+
 struct Spelling {
   std::string_view name;
   std::string_view value;
