@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <nuniq/count.hpp>
 
 #include "tools/python/bindings.hpp"
@@ -9,25 +11,38 @@ using HeldCounts = Locked<Counts>;
 using Names = std::vector<std::string>;
 
 void update(HeldCounts& self, size_t column, const Pieces& values,
-            const std::vector<Pieces>& groups, const std::optional<Pieces>& times,
-            const Names& where, const std::vector<Pieces>& filters, size_t threads) {
-  ColumnRows rows{.values = column_of(values), .column = column, .where = where};
-  for (const Pieces& filter : filters) rows.filters.push_back(column_of(filter));
+            const std::vector<Pieces>& groups, const std::optional<Pieces>& times, size_t threads) {
+  ColumnRows rows{.values = column_of(values), .column = column};
   for (const Pieces& group : groups) rows.groups.push_back(column_of(group));
   if (times) rows.times = column_of(*times);
   run_locked(self.mutex, [&] { self.value.add_columns(rows, threads, check_signals); });
 }
 
+/// Returns the warnings about these rows.
+nb::list add_table(HeldCounts& self, const std::vector<std::pair<std::string, Pieces>>& columns,
+                   const Names& keys, InputOptions options, size_t threads) {
+  std::vector<NamedColumn> table;
+  for (const auto& [name, pieces] : columns) table.push_back({name, column_of(pieces)});
+  options.columns = keys;
+  return to_python(self.with([&](Counts& counts) {
+    const Diagnostics& all = counts.remarks().diagnostics;
+    const ptrdiff_t known = std::ssize(all);
+    counts.add_table(table, options, threads, check_signals);
+    return Diagnostics(all.begin() + known, all.end());
+  }));
+}
+
 nb::tuple results(HeldCounts& self, double confidence, std::string_view estimator,
                   size_t group_size, const std::string& window, size_t top) {
   std::vector<Result> rows;
-  const Names warnings = self.with([&](const Counts& counts) {
-    return counts.for_each({estimate_options(confidence, estimator, group_size), window, top},
-                           [&](const Result& row) {
-                             constexpr size_t kRowsBetweenChecks = 65536;
-                             rows.push_back(row);
-                             if (rows.size() % kRowsBetweenChecks == 0) check_signals();
-                           });
+  const ResultOptions options{estimate_options(confidence, estimator, group_size), window, top};
+  const Diagnostics warnings = self.with([&](const Counts& counts) {
+    const Names texts = counts.for_each(options, [&](const Result& row) {
+      constexpr size_t kRowsBetweenChecks = 65536;
+      rows.push_back(row);
+      if (rows.size() % kRowsBetweenChecks == 0) check_signals();
+    });
+    return texts.empty() ? Diagnostics() : counts.check(options);
   });
   nb::list list;
   for (const Result& row : rows) {
@@ -36,7 +51,7 @@ nb::tuple results(HeldCounts& self, double confidence, std::string_view estimato
     list.append(nb::make_tuple(to_python(row.column), nb::tuple(group), row.start, row.end,
                                to_python(row.estimate), row.records, row.missing));
   }
-  return nb::make_tuple(list, warnings);
+  return nb::make_tuple(list, to_python(warnings));
 }
 
 RunOptions interruptible(size_t threads, size_t max_memory) {
@@ -99,8 +114,8 @@ void bind_counts(nb::module_& module) {
                     return std::make_unique<HeldCounts>(Counts::load(path, max_memory));
                   })
 
-      .def("update", update, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
-           nb::arg(), nb::arg())
+      .def("update", update, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("add_table", add_table)
       .def("merge_sketches", merge_sketches)
       .def("results", results)
       .def("shape",
@@ -110,11 +125,20 @@ void bind_counts(nb::module_& module) {
            })
       .def("warnings",
            [](HeldCounts& self) {
-             return self.with([](const Counts& counts) { return counts.remarks().warnings; });
+             return to_python(
+                 self.with([](const Counts& counts) { return counts.remarks().diagnostics; }));
            })
       .def("merge",
            [](HeldCounts& self, HeldCounts& other) {
-             self.with(other, [](Counts& into, const Counts& from) { into.merge(from); });
+             return to_python(self.with(other, [](Counts& into, const Counts& from) {
+               const Diagnostics known = into.remarks().diagnostics;
+               into.merge(from);
+               Diagnostics added = into.remarks().diagnostics;
+               std::erase_if(added, [&](const Diagnostic& each) {
+                 return std::ranges::count(known, each) > 0;
+               });
+               return added;
+             }));
            })
       .def("roll_up",
            [](HeldCounts& self, const Names& by, const std::string& every) {

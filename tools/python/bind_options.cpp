@@ -60,10 +60,6 @@ void make_options(InputOptions* self, const nb::dict& arguments, bool in_memory)
 
 void bind_options(nb::module_& module) {
   nb::class_<InputOptions>(module, "InputOptions").def("__init__", make_options);
-  module.def("spelling_of", [](std::string_view parameter, std::string_view suggested) {
-    const auto [name, value] = options::spelling_of(parameter, suggested);
-    return nb::make_tuple(name, value);
-  });
 }
 
 }  // namespace nuniq::python

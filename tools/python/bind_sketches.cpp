@@ -13,6 +13,12 @@ namespace {
 
 using Held = Locked<AnySketch>;
 
+Diagnostics warnings_of_mixing(const AnySketch& a, const AnySketch& b) {
+  const std::string mixed = mixed_keys_warning(a->key_traits(), b->key_traits());
+  if (mixed.empty()) return {};
+  return {{DiagnosticCode::mixed_keys, {mixed}}};
+}
+
 /// For the kinds that take a number with each key: a weight or a time.
 void update_with_numbers(Held& self, const Pieces& value_pieces, const Pieces& number_pieces) {
   const ChunkedColumn values = column_of(value_pieces);
@@ -87,20 +93,20 @@ void bind_sketch(nb::module_& module) {
       .def("update_with_numbers", update_with_numbers)
       .def("merge",
            [](Held& self, Held& other) {
-             return self.with(other, [](AnySketch& into, const AnySketch& from) {
-               std::string warning = mixed_keys_warning(into->key_traits(), from->key_traits());
+             return to_python(self.with(other, [](AnySketch& into, const AnySketch& from) {
+               Diagnostics warnings = warnings_of_mixing(into, from);
                into.merge(from);
-               return warning;
-             });
+               return warnings;
+             }));
            })
       .def("overlap",
            [](Held& self, Held& other, double confidence) {
-             std::string warning;
+             Diagnostics warnings;
              const Overlap parts = self.with(other, [&](const AnySketch& a, const AnySketch& b) {
-               warning = mixed_keys_warning(a->key_traits(), b->key_traits());
+               warnings = warnings_of_mixing(a, b);
                return overlap(*a, *b, confidence);
              });
-             return nb::make_tuple(to_python(parts), warning);
+             return nb::make_tuple(to_python(parts), to_python(warnings));
            })
       .def("estimate",
            [](Held& self, double confidence, std::string_view estimator, size_t group_size) {

@@ -7,6 +7,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
@@ -58,6 +59,11 @@ struct Locked {
   std::mutex mutex;
   T value;
 };
+
+using Diagnostics = std::vector<Diagnostic>;
+
+/// The warnings among them, each as a tuple that `_errors.warn` takes.
+nb::list to_python(const Diagnostics& diagnostics);
 
 /// Python's `Estimate`, as a tuple of its fields.
 nb::tuple to_python(const Estimate& estimate);

@@ -2,11 +2,38 @@
 #include <nuniq/plan.hpp>
 #include <nuniq/version.hpp>
 
+#include "core/base/text.hpp"
 #include "core/sketch/kinds.hpp"
+#include "tools/options/input_options.hpp"
 #include "tools/python/bindings.hpp"
 
 namespace nuniq::python {
 namespace {
+
+options::Spelling argument_for(std::string_view parameter, std::string_view suggested) {
+  if (parameter == "orders") return {"k", suggested};
+  if (parameter == "kind") return {"sketch", suggested};
+  return options::spelling_of(parameter, suggested);
+}
+
+/// Python's argument for a parameter of the library, with the value that a message suggests.
+std::string as_argument(std::string_view parameter, std::string_view suggested) {
+  if (parameter == "exact") return "exact counting";
+  if (parameter == "roll_up") return "roll_up()";
+  const auto [name, value] = argument_for(parameter, suggested);
+  if (value == "false") return concat(name, "=False");
+  const char* quote = value.empty() || is_digit(value[0]) ? "" : "'";
+  return concat(name, "=", quote, value == "tab" ? "\\t" : value, quote);
+}
+
+/// The text, the code, the parameter and the location.
+nb::tuple fields_of(const Diagnostic& diagnostic) {
+  const std::string parameter = diagnostic.parameter();
+  // `numbers` and `as_text` keep their names, since `type` would not tell them apart.
+  const auto [name, implied] = argument_for(parameter, "");
+  return nb::make_tuple(to_python(diagnostic.text(as_argument)), name_of(diagnostic.code),
+                        implied.empty() ? name : parameter, to_python(diagnostic.location));
+}
 
 void translate(const std::exception_ptr& thrown, void* /*unused*/) {
   try {
@@ -16,8 +43,7 @@ void translate(const std::exception_ptr& thrown, void* /*unused*/) {
     const nb::object exception =
         nb::module_::import_("nuniq._errors")
             .attr("from_library")(static_cast<int>(error.error_code()),
-                                  to_python(std::string(error.what())), error.parameter(),
-                                  io == nullptr ? 0 : io->code());
+                                  fields_of(error.diagnostic()), io == nullptr ? 0 : io->code());
     PyErr_SetObject(exception.type().ptr(), exception.ptr());
   }
 }
@@ -35,10 +61,16 @@ nb::list plan_rows(double error, double max_distinct) {
 }  // namespace
 
 nb::tuple to_python(const Estimate& estimate) {
-  return nb::make_tuple(
-      estimate.value, estimate.lower, estimate.upper, estimate.exact, estimate.saturated,
-      estimate.note.empty() ? nb::str("")
-                            : nb::module_::import_("nuniq._errors").attr("worded")(estimate.note));
+  return nb::make_tuple(estimate.value, estimate.lower, estimate.upper, estimate.exact,
+                        estimate.saturated, worded(estimate.note, as_argument));
+}
+
+nb::list to_python(const Diagnostics& diagnostics) {
+  nb::list warnings;
+  for (const Diagnostic& each : diagnostics) {
+    if (each.severity() == Severity::warning) warnings.append(fields_of(each));
+  }
+  return warnings;
 }
 
 nb::list to_python(const Overlap& overlap) {
@@ -114,12 +146,6 @@ NB_MODULE(_core, module) {
   module.def("dictionary_values", dictionary_values);
   module.def("object_values", object_values);
   module.def("plan", plan_rows);
-  module.def("worded", [](const nb::bytes& message, const nb::callable& spell) {
-    return to_python(nuniq::worded({message.c_str(), message.size()},
-                                   [&](std::string_view name, std::string_view value) {
-                                     return nb::cast<std::string>(spell(name, value));
-                                   }));
-  });
   module.def("estimator_of",
              [](std::string_view name) { return name_of(nuniq::method_named(name).estimator); });
   module.def("version", nuniq::version);

@@ -12,7 +12,7 @@ from ._sketches import Sketch
 @overload
 def count(
     values: Any,
-    column: str | None = None,
+    column: Names | None = None,
     *,
     by: None = None,
     where: Names = (),
@@ -21,13 +21,14 @@ def count(
     seed: int | None = None,
     confidence: float = 0.95,
     threads: int = 0,
+    **options: Any,
 ) -> Estimate: ...
 
 
 @overload
 def count(
     values: Any,
-    column: str | None = None,
+    column: Names | None = None,
     *,
     by: object,
     where: Names = (),
@@ -36,12 +37,13 @@ def count(
     seed: int | None = None,
     confidence: float = 0.95,
     threads: int = 0,
+    **options: Any,
 ) -> dict[Group, Estimate]: ...
 
 
 def count(
     values: Any,
-    column: str | None = None,
+    column: Names | None = None,
     *,
     by: Any = None,
     where: Names = (),
@@ -50,6 +52,7 @@ def count(
     seed: int | None = None,
     confidence: float = 0.95,
     threads: int = 0,
+    **options: Any,
 ) -> Estimate | dict[Group, Estimate]:
     """The number of distinct values in anything that `Sketch.update` takes.
 
@@ -58,17 +61,18 @@ def count(
     which is exact up to 8,192.
 
     With `column` or `where`, `values` is a table, and `by` has names of its columns, as in
-    `count(frame, "user", by="country", where="status>=400")`.
+    `count(frame, "user", by="country", where="status>=400")`. `options` are those of
+    `Counts.update_table`, such as `trim`, `null` and `tuple`.
     """
     if column is not None or where:
         if not isinstance(by, str | list | tuple | None):
             raise TypeError("with column= or where=, by= takes names of the table's columns")
         counts = Counts(column, by=by or (), sketch=sketch, precision=precision, seed=seed)
-        counts.update_table(values, where=where, threads=threads)
+        counts.update_table(values, where=where, threads=threads, **options)
     else:
         names = () if by is None else column_names(by) or "group"
         counts = Counts(by=names, sketch=sketch, precision=precision, seed=seed)
-        counts.update(values, by=by, threads=threads)
+        counts._update(values, by, None, None, threads, options)
     estimates = counts.by_group(confidence)
     return estimates[()] if by is None else estimates
 

@@ -1,13 +1,13 @@
 """Sketches under labels: a column, a group and a period."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta, timezone
 from typing import Any
 
 from ._core import Counts as CoreCounts
-from ._core import column_in
+from ._core import InputOptions, column_in
 from ._errors import UsageError, check_size, warn
-from ._frames import check_pairing, column_names, column_of
+from ._frames import check_pairing, column_names, key_of
 from ._results import Estimate, Result
 from ._sketches import Path, Sketch, estimator_of, spec_of, wrap
 from ._values import gathered, pieces
@@ -48,6 +48,10 @@ class Counts:
 
     _core: CoreCounts
     _estimator = "standard"
+    # Makes empty counts like these, for other columns. Counts that were read or derived have none.
+    _make_core: Callable[[Sequence[str | None]], CoreCounts] | None = None
+    # The columns that the one column is a tuple of, if they are known.
+    _tuple_of: Sequence[str] = ()
 
     def __init__(
         self,
@@ -61,9 +65,7 @@ class Counts:
         seed: int | None = None,
         max_memory: int = 0,
     ) -> None:
-        columns: Sequence[str | None] = list(dict.fromkeys(as_list(column))) or [None]
-        self._core = CoreCounts(
-            columns,
+        settings = (
             as_list(by),
             check_length("every", every),
             time_zone,
@@ -71,6 +73,8 @@ class Counts:
             sketch is None,
             check_size("max_memory", max_memory),
         )
+        self._make_core = lambda columns: CoreCounts(columns, *settings)
+        self._core = self._make_core([*dict.fromkeys(as_list(column))] or [None])
         self._estimator = estimator_of(sketch)
 
     @classmethod
@@ -125,6 +129,19 @@ class Counts:
         """Add rows. `by` is a column of groups, or a mapping from each name to one; `times` are
         epoch seconds or datetimes. Dates and naive datetimes are in UTC, whatever `time_zone` is.
         """
+        self._update(values, by, times, column, threads, {})
+
+    def _update(
+        self,
+        values: Any,
+        by: Any,
+        times: Any,
+        column: str | None,
+        threads: int,
+        options: dict[str, Any],
+    ) -> None:
+        """With `options`, the counts have one column and no periods."""
+        reading = InputOptions(options, True) if options else None
         if (given := column_names(by)) is None:
             groups = [] if by is None else [by]
         else:
@@ -139,37 +156,58 @@ class Counts:
         # A column by itself may be a stream without end.
         alone = not groups and times is None
         for held in gathered(values) if alone else [list(pieces(values))]:
-            self._core.update(position, held, group_pieces, time_pieces, [], [], threads)
+            if reading is None:
+                self._core.update(position, held, group_pieces, time_pieces, threads)
+                continue
+            name = "values" if "values" not in self.by else "values of " + ", ".join(self.by)
+            table = [(name, held), *zip(self.by, group_pieces, strict=True)]
+            warn(self._core.add_table(table, [name], reading, threads))
 
     def update_table(
-        self, table: Any, *, time: str | None = None, where: Names = (), threads: int = 0
+        self,
+        table: Any,
+        *,
+        time: str | None = None,
+        where: Names = (),
+        threads: int = 0,
+        **options: Any,
     ) -> None:
         """Add the rows of a table that pass all the conditions, such as "status>=400".
 
         It is a table of pandas, Polars or Arrow, or a mapping of columns, with these columns,
         those of `by`, and the one named by `time`.
+
+        `options` are as for files: `trim`, `ignore_case`, `null`, `type`, `tuple`, `skip_bad`,
+        `time_format`, `clock`, `year` and `time_zone`. With `tuple`, empty counts of the columns
+        "a" and "b" become counts of the one column "a,b".
         """
         conditions = as_list(where)
-        groups = [column_of(table, name) for name in self.by]
-        filters = [column_of(table, column_in(condition)) for condition in conditions]
-        times = None if time is None else column_of(table, time)
-        columns = [column_of(table, name) for name in self.columns]
-        check_pairing(*columns, *groups, *filters, times)
-        group_pieces = [list(pieces(each)) for each in groups]
-        filter_pieces = [list(pieces(each)) for each in filters]
-        time_pieces = None if times is None else list(pieces(times))
-        known = len(self._core.warnings())
-        for position, values in enumerate(columns):
-            self._core.update(
-                position,
-                list(pieces(values)),
-                group_pieces,
-                time_pieces,
-                conditions,
-                filter_pieces,
-                check_size("threads", threads),
-            )
-        warn(dict.fromkeys(self._core.warnings()[known:]))
+        reading = InputOptions({"time": time, "where": conditions, **options}, True)
+        names = self._names_in_tuple(table) if options.get("tuple") else self.columns
+        keys = [str(key_of(table, name)) for name in names]
+        others = [
+            *self.by,
+            *map(column_in, conditions),
+            *as_list(time),
+            *as_list(options.get("clock")),
+        ]
+        columns = {name: table[key_of(table, name)] for name in [*keys, *others]}
+        check_pairing(*columns.values())
+        held = [(name, list(pieces(column))) for name, column in columns.items()]
+        if options.get("tuple") and len(self.columns) > 1:
+            self._become_tuple(keys)
+        warn(self._core.add_table(held, keys, reading, check_size("threads", threads)))
+
+    def _names_in_tuple(self, table: Any) -> Sequence[str | None]:
+        """Stored counts know the columns of their tuple only from its name."""
+        first, *others = self.columns
+        is_own_column = others or first is None or first in map(str, column_names(table) or ())
+        return self._tuple_of or (self.columns if is_own_column else str(first).split(","))
+
+    def _become_tuple(self, names: list[str]) -> None:
+        if self._make_core is None or self._make_core(names).to_bytes() != self.to_bytes():
+            raise UsageError(f"tuple= needs new counts, but these count each of {names} by itself")
+        self._core, self._tuple_of = self._make_core([",".join(names)]), names
 
     def results(
         self,
@@ -225,9 +263,7 @@ class Counts:
         """Join label by label."""
         if not isinstance(other, Counts):
             raise TypeError(f"counts cannot be merged with {type(other).__name__}")
-        known = self._core.warnings()
-        self._core.merge(other._core)
-        warn(text for text in self._core.warnings() if text not in known)
+        warn(self._core.merge(other._core))
 
     def to_bytes(self) -> bytes:
         """The sketches and their labels. Record counts are not stored, nor pickled."""

@@ -68,7 +68,8 @@ def check_pairing(*columns: Any) -> None:
     for column in given if len(given) > 1 else ():
         check_fixed_order(column)
     if not same_indexes(*given):
-        warn(["the columns have different indexes, and are paired by position"])
+        text = "the columns have different indexes, and are paired by position"
+        warn([(text, "unlike_indexes", "", "")])
 
 
 def same_indexes(*columns: Any) -> bool:
@@ -88,8 +89,8 @@ def column_names(table: Any) -> list[Any] | None:
     return names or (list(table.columns) if hasattr(type(table), "columns") else None)
 
 
-def column_of(table: Any, name: str | None) -> Any:
-    """Without a name, the table's only column."""
+def key_of(table: Any, name: str | None) -> Any:
+    """What the table calls this column, which need not be text. Without a name, its only column."""
     names = column_names(table)
     if names is None:
         raise TypeError(f"a {type(table).__name__} has no named columns; give a table")
@@ -97,4 +98,4 @@ def column_of(table: Any, name: str | None) -> Any:
     if len(found) != 1:
         problem = "say which column to count" if name is None else f"no one column is {name!r}"
         raise UsageError(f"{problem}; the table has {', '.join(map(str, names))}")
-    return table[found[0]]
+    return found[0]

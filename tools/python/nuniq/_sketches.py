@@ -61,7 +61,7 @@ class Sketch:
         """Make this the sketch of both streams. Different sizes fold to the smaller."""
         if not isinstance(other, Sketch):
             raise TypeError(f"a sketch cannot be merged with {type(other).__name__}")
-        warn([self._core.merge(other._core)])
+        warn(self._core.merge(other._core))
 
     def clear(self) -> None:
         """Forget all keys."""
@@ -348,6 +348,6 @@ def overlap(a: Sketch, b: Sketch, confidence: float = 0.95) -> Overlap:
     """How the keys of two sketches of one kind overlap."""
     if not (isinstance(a, Sketch) and isinstance(b, Sketch)):
         raise TypeError("overlap takes two sketches; make them with update() first")
-    parts, warning = a._core.overlap(b._core, confidence)
-    warn([warning])
+    parts, warnings = a._core.overlap(b._core, confidence)
+    warn(warnings)
     return Overlap(*(Estimate(*part) for part in parts))

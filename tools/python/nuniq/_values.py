@@ -53,7 +53,8 @@ def _check_rounding(numbers: Any) -> None:
         numbers.dtype.itemsize > 8
         and ((numbers != numbers.astype("f8")) & (numbers == numbers)).any()
     ):
-        warn(["long doubles are rounded to 64 bits, so some may count as one"])
+        text = "long doubles are rounded to 64 bits, so some may count as one"
+        warn([(text, "rounded_long_doubles", "", "")])
 
 
 def _plain_decimal(value: Any) -> Any:
@@ -225,7 +226,8 @@ def pieces(values: Any) -> Iterator[_core.Values]:
     if hasattr(values, "__arrow_c_array__") or hasattr(values, "__arrow_c_stream__"):
         return _from_arrow(values)
     if isinstance(values, Mapping) and any(map(_is_column, itertools.islice(values.values(), 1))):
-        warn(["a mapping is counted by its keys; if it is a table, select a column"])
+        text = "a mapping is counted by its keys; if it is a table, select a column"
+        warn([(text, "mapping_keys", "", "")])
     return _from_objects(values)
 
 
