@@ -8,7 +8,11 @@ namespace nuniq {
 Column Column::part(size_t first, size_t count) const {
   Column part = *this;
   part.size = std::min(count, size - first);
-  selection != nullptr ? void(part.selection += first) : void(part.offset += first);
+  if (selection != nullptr) {
+    part.selection += first;
+  } else {
+    part.offset += first;
+  }
   return part;
 }
 

@@ -28,7 +28,8 @@ bool append_short_decimal_key(const Column& column, size_t position, std::string
   if (digits < -kLargest || digits > kLargest ||
       (column.width == 16 && simd::load<int64_t>(at + 8) != digits >> 63))
     return false;
-  return detail::append_key(static_cast<double>(digits) / kPowers.at(column.scale), out), true;
+  detail::append_key(static_cast<double>(digits) / kPowers.at(column.scale), out);
+  return true;
 }
 
 }  // namespace
@@ -56,11 +57,16 @@ KeyBatch KeyReader::read(const Column& column, bool aligned) {
   text_.write(flat.size, [&](size_t i, std::string& out) {
     size_t at = 0;
     if (!find_position(flat, i, at)) return false;
-    if (is_time(flat.type)) return traits = detail::append_key(time_at(flat, at), out), true;
-    if (append_short_decimal_key(flat, at, out)) return traits = traits | KeyTraits::number, true;
-    decimal.clear();
-    append_decimal(flat, at, decimal);
-    return traits = traits | append_decimal_key(decimal, out), true;
+    if (is_time(flat.type)) {
+      traits = detail::append_key(time_at(flat, at), out);
+    } else if (append_short_decimal_key(flat, at, out)) {
+      traits = traits | KeyTraits::number;
+    } else {
+      decimal.clear();
+      append_decimal(flat, at, decimal);
+      traits = traits | append_decimal_key(decimal, out);
+    }
+    return true;
   });
   return text_.slices().keys(traits);
 }
@@ -112,8 +118,10 @@ KeyBatch KeyReader::read_text(const Column& column, bool aligned) {
       !(aligned && std::any_of(views, views + column.size, is_missing)))
     return KeyBatch(std::span(views, std::remove_if(views, views + column.size, is_missing)),
                     column.traits);
-  text_.write(column.size,
-              [&](size_t i, std::string& out) { return out += views[i], !is_missing(views[i]); });
+  text_.write(column.size, [&](size_t i, std::string& out) {
+    out += views[i];
+    return !is_missing(views[i]);
+  });
   return text_.slices().keys(column.traits);
 }
 
@@ -168,7 +176,9 @@ void KeyConsumer::add(const Column& values) {
     }
     size_t added = 0;
     const size_t present = reader.add_distinct(batch, [&](const KeyBatch& keys) {
-      return add(keys), added = keys.size() - keys.missing();
+      add(keys);
+      added = keys.size() - keys.missing();
+      return added;
     });
     absorb_repeats(present - added);
   }

@@ -84,11 +84,11 @@ void append_decimal(const Column& column, size_t position, std::string& out) {
   if (column.layout == Column::Layout::fixed) {
     const bool negative = static_cast<int8_t>(bytes.back()) < 0;
     text = digits_of(bytes, negative);
-    const auto places = static_cast<size_t>(std::abs(column.scale));
-    if (column.scale < 0 && text != "0") text.append(places, '0');
+    const auto decimals = static_cast<size_t>(std::abs(column.scale));
+    if (column.scale < 0 && text != "0") text.append(decimals, '0');
     if (column.scale > 0) {
-      text.insert(0, places + 1 - std::min(places + 1, text.size()), '0');
-      text.insert(text.size() - places, ".");
+      text.insert(0, decimals + 1 - std::min(decimals + 1, text.size()), '0');
+      text.insert(text.size() - decimals, ".");
     }
     if (negative) text.insert(0, "-");
   }
@@ -112,12 +112,14 @@ Slices usual_text(const Column& column, TextBuffer& scratch) {
     if (!find_position(column, i, at)) return false;
     if (!is_float) {
       const std::string text = utc_text(time_at(column, at).seconds);
-      return out.append(text, 0, text.find('T')), true;
+      out.append(text, 0, text.find('T'));
+      return true;
     }
     const auto value = simd::load<float>(element_at(column, at));
     if (value == std::floor(value) || std::isnan(value))
       return append_number(Type::real, std::bit_cast<uint64_t>(double{value}), out);
-    return out += concat(value), true;
+    out += concat(value);
+    return true;
   });
   return scratch.slices();
 }

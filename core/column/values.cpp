@@ -275,7 +275,9 @@ Slices read_bytes(const Column& column, TextBuffer& scratch) {
   if (Slices slices; slice_in_place(column, scratch, slices)) return slices;
   scratch.write(column.size, [&](size_t i, std::string& out) {
     size_t position = 0;
-    return find_position(column, i, position) && (out += bytes_at(column, position), true);
+    if (!find_position(column, i, position)) return false;
+    out += bytes_at(column, position);
+    return true;
   });
   return scratch.slices();
 }
@@ -293,7 +295,10 @@ std::vector<int64_t> read_integers(const Column& column, std::string_view what, 
   for_each_row(
       flat,
       [&](size_t i, size_t at) {
-        if (takes_time) return void(integers[i] = time_at(flat, at).seconds);
+        if (takes_time) {
+          integers[i] = time_at(flat, at).seconds;
+          return;
+        }
         if (words == nullptr)
           throw TypeError(
               concat("a ", what, " must be a number", as_seconds ? ", a date or an instant" : ""));

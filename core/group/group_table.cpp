@@ -140,13 +140,13 @@ size_t GroupTable::add(size_t partition, RowQueue queue, size_t spare_bytes) {
 
 void GroupTable::put(std::string_view label, State state) {
   change(find(label), true,
-         [&](State& place, const StateRules& /*rules*/) { place = std::move(state); });
+         [&](State& own, const StateRules& /*rules*/) { own = std::move(state); });
 }
 
 void GroupTable::merge(std::string_view label, const State& state, const StateRules& state_rules) {
   add_traits(state_rules.traits);
   change(find(label), true,
-         [&](State& place, const StateRules& rules) { place.merge(state, state_rules, rules); });
+         [&](State& own, const StateRules& rules) { own.merge(state, state_rules, rules); });
 }
 
 void GroupTable::fold(const StateRules& rules) {

@@ -41,7 +41,8 @@ void Partition::add(RowQueue queue, size_t labels, const StateRules& rules) {
     });
   }
   struct Bucket {
-    uint32_t place = 0;  // First the number of its hashes, then their start, and at last their end.
+    uint32_t offset =
+        0;  // First the number of its hashes, then their start, and at last their end.
     uint32_t missing = 0;
   };
   thread_local std::vector<Bucket> all_buckets;
@@ -51,19 +52,19 @@ void Partition::add(RowQueue queue, size_t labels, const StateRules& rules) {
   const std::span buckets(all_buckets);
   uint64_t* hashes = all_hashes.data();
   queue.for_each([buckets](uint32_t number, uint64_t /*hash*/, bool missing) {
-    ++(missing ? buckets[number].missing : buckets[number].place);
+    ++(missing ? buckets[number].missing : buckets[number].offset);
   });
   uint32_t total = 0;
-  for (Bucket& each : buckets) total += std::exchange(each.place, total);
+  for (Bucket& each : buckets) total += std::exchange(each.offset, total);
   queue.for_each([buckets, hashes](uint32_t number, uint64_t hash, bool missing) {
-    if (!missing) hashes[buckets[number].place++] = hash;
+    if (!missing) hashes[buckets[number].offset++] = hash;
   });
   queue = {};
 
   make_states(labels);
   const size_t before = bytes_;
   const auto hashes_of = [&](size_t i) {
-    return std::span(hashes + (i == 0 ? 0 : buckets[i - 1].place), hashes + buckets[i].place);
+    return std::span(hashes + (i == 0 ? 0 : buckets[i - 1].offset), hashes + buckets[i].offset);
   };
   visit_states(
       states_, labels,

@@ -8,7 +8,7 @@
 namespace nuniq {
 
 /// The union of a queue of states. A merge cannot be undone, so the queue has two parts. The newer
-/// states are kept as one union. When the older states run out, the newer take their place.
+/// states are kept as one union. When the older states run out, the newer replace them.
 ///
 /// Of the older states, the union of the newest n is needed for a falling n. Only a few of those
 /// are kept, by the octal digits of n: for 0213, those of 0100, 0200, 0210, 0211, 0212 and 0213

@@ -35,7 +35,7 @@ class WordIds {
   std::vector<Slot> slots_;
   int bits_ = 0;
   size_t size_ = 0;
-  /// Until two words collide, a word's place is its low bits, which keeps neighbours together.
+  /// Until two words collide, a word's slot is its low bits, which keeps neighbours together.
   bool has_collided_ = false;
   uint64_t multiplier_ = 0;
   Column form_;  // Of the words: their type and unit.

@@ -17,7 +17,10 @@ void Counter::absorb_hashes(std::span<const uint64_t> hashes) {
   state_.records += hashes.size();
 }
 
-bool Counter::absorb_repeats(size_t count) { return state_.records += count, true; }
+bool Counter::absorb_repeats(size_t count) {
+  state_.records += count;
+  return true;
+}
 
 void Counter::merge(const Counter& other) {
   if (&other == this) return merge(Counter(other));

@@ -195,7 +195,10 @@ void State::outgrow_list(std::span<const uint64_t> hashes, const StateRules& rul
     return;
   }
   const std::span<const uint64_t> kept = distinct(listed(), hashes);
-  if (kept.size() > rules.limit) return void(form_ = sketch_of(kept, rules));
+  if (kept.size() > rules.limit) {
+    form_ = sketch_of(kept, rules);
+    return;
+  }
   // A group that gets many repeats is then not sifted again and again.
   if (is_long) return make_set(kept);
   // A list grows faster, to be sifted less often, while it is small or is fed long batches, which

@@ -24,9 +24,9 @@ void PartitionedKeys::assign(const KeyBatch& keys, uint64_t seed) {
   auto next = bounds_;
   for (size_t i = 0; i < keys.size(); ++i) {
     if (keys.is_missing(i)) continue;
-    const uint32_t place = next[partition_of(hashes_[i])]++;
-    keys_[place] = {keys.bytes(i, words_[i]), hashes_[i]};
-    positions_[place] = static_cast<uint32_t>(i);
+    const uint32_t position = next[partition_of(hashes_[i])]++;
+    keys_[position] = {keys.bytes(i, words_[i]), hashes_[i]};
+    positions_[position] = static_cast<uint32_t>(i);
   }
 }
 

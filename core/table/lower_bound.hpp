@@ -18,9 +18,9 @@ inline bool surely_more_than(size_t count, std::span<const uint64_t> hashes,
   size_t found = 0;
   for (const std::span<const uint64_t> list : {hashes, more_hashes}) {
     for (const uint64_t hash : list) {
-      const uint64_t place = hash >> (64 - bits);
-      found += ~seen[place / 64] >> (place % 64) & 1;
-      seen[place / 64] |= uint64_t{1} << (place % 64);
+      const uint64_t bit = hash >> (64 - bits);
+      found += ~seen[bit / 64] >> (bit % 64) & 1;
+      seen[bit / 64] |= uint64_t{1} << (bit % 64);
       if (found > count) return true;
     }
   }

@@ -196,7 +196,10 @@ std::vector<std::string_view> RadixSet::keys() const {
   all.reserve(size());
   const std::lock_guard lock(loading_);
   for_each([&](std::span<const std::string_view> keys) {
-    if (!file_) return void(all.insert(all.end(), keys.begin(), keys.end()));
+    if (!file_) {
+      all.insert(all.end(), keys.begin(), keys.end());
+      return;
+    }
     std::string& copy = loaded_.emplace_back(keys.front().data(), keys.back().end());
     for (const std::string_view key : keys)
       all.emplace_back(copy.data() + (key.data() - keys.front().data()), key.size());

@@ -15,10 +15,11 @@ uint64_t mixed_word(uint64_t word, uint64_t multiplier) {
   return (word ^ word >> 32) * multiplier;
 }
 
-/// A partition that has no page yet has a null place, to which nothing may be added.
-void prefetch_to_write(const char* place, size_t offset) {
+/// A partition that has no page yet has a null address, to which nothing may be added.
+void prefetch_to_write(const char* address, size_t offset) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(place) + offset), 1);
+  __builtin_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(address) + offset),
+                     1);
 }
 
 }  // namespace
@@ -41,7 +42,7 @@ inline char* RadixSet::Writer::room_for(Room* rooms, size_t partition, size_t by
   return at;
 }
 
-// A store that misses the cache holds up those after it, so each place is asked for beforehand.
+// A store that misses the cache holds up those after it, so each address is asked for beforehand.
 void RadixSet::Writer::add_words(std::span<const uint64_t> words) {
   std::array<uint32_t, kKeysAtOnce + kRoomsAhead> partitions;
   const uint64_t seed = seed_;
@@ -74,7 +75,7 @@ void RadixSet::Writer::add_text(const KeyBatch keys) {
   std::array<Text, kKeysAtOnce + kRoomsAhead> texts;
   size_t text_count = 0;
   size_t word_count = 0;
-  std::array<const char*, kKeysAtOnce> word_places;
+  std::array<const char*, kKeysAtOnce> word_addresses;
   std::array<uint64_t, kKeysAtOnce> words;
   const int shift = shift_;
   for (uint32_t i = 0; i < keys.size(); ++i) {
@@ -82,11 +83,11 @@ void RadixSet::Writer::add_text(const KeyBatch keys) {
     const std::string_view key = keys.bytes(i, words[i]);
     texts[text_count] = {key.data(), i, static_cast<uint32_t>(hashes[i] >> shift) * 2 + 1,
                          key.size()};
-    word_places[word_count] = key.data();
+    word_addresses[word_count] = key.data();
     text_count += key.size() != sizeof(uint64_t) ? 1 : 0;
     word_count += key.size() == sizeof(uint64_t) ? 1 : 0;
   }
-  for (size_t i = 0; i < word_count; ++i) words[i] = simd::load<uint64_t>(word_places[i]);
+  for (size_t i = 0; i < word_count; ++i) words[i] = simd::load<uint64_t>(word_addresses[i]);
   add_words({words.data(), word_count});
   if (text_count == 0) return;
 

@@ -10,12 +10,12 @@
 namespace nuniq::detail {
 namespace {
 
-/// The place of a text record is this times its page, plus its offset, plus one. The offset is
+/// The locator of a text record is this times its page, plus its offset, plus one. The offset is
 /// always smaller, because a record that needs a larger page is alone in it.
-constexpr size_t kPlacesPerPage = std::bit_ceil(KeyPage::kBytes);
+constexpr size_t kLocatorsPerPage = std::bit_ceil(KeyPage::kBytes);
 
 [[noreturn]] void refuse_more() {
-  throw LimitError("too many keys to count exactly; use a sketch in place of `exact`");
+  throw LimitError("too many keys to count exactly; use a sketch in locator of `exact`");
 }
 
 /// A page's records, and the slots of their hashes. The next page is asked for meanwhile.
@@ -89,7 +89,7 @@ void Sieve::add(const KeyPage& page, const KeyPage* next) {
 
 KeyPage& Sieve::page_with_room(size_t bytes) {
   if (!kept_.empty() && kept_.back()->capacity - kept_.back()->size >= bytes) return *kept_.back();
-  if (kept_.size() >= UINT32_MAX / kPlacesPerPage) refuse_more();
+  if (kept_.size() >= UINT32_MAX / kLocatorsPerPage) refuse_more();
   return *kept_.emplace_back(pool_.take(bytes));
 }
 
@@ -113,16 +113,16 @@ void Sieve::sift_words(const KeyPage& page, const char* next, bool is_kept) {
   }
 }
 
-TextRecord Sieve::kept_at(uint32_t place) const {
-  return {kept_[(place - 1) / kPlacesPerPage]->begin() + (place - 1) % kPlacesPerPage};
+TextRecord Sieve::kept_at(uint32_t locator) const {
+  return {kept_[(locator - 1) / kLocatorsPerPage]->begin() + (locator - 1) % kLocatorsPerPage};
 }
 
 void Sieve::index_text(size_t page_number, const char* next) {
   const TextList list(*kept_[page_number], next, table_, bits_);
   for (size_t i = 0; i < list.size; ++i) {
     uint32_t& usual = table_[list.slots[i]];
-    (usual == 0 ? usual : place_by_comparing({list.starts[i]})) =
-        static_cast<uint32_t>(page_number * kPlacesPerPage + (list.starts[i] - list.starts[0]) + 1);
+    (usual == 0 ? usual : locator_by_comparing({list.starts[i]})) = static_cast<uint32_t>(
+        page_number * kLocatorsPerPage + (list.starts[i] - list.starts[0]) + 1);
   }
 }
 
@@ -131,11 +131,11 @@ void Sieve::index_text(size_t page_number, const char* next) {
 void Sieve::sift_text(const KeyPage& page, const char* next) {
   const TextList list(page, next, table_, bits_);
   uint32_t* table = table_;
-  std::array<uint64_t, TextList::kMost> repeats;  // Each one's number, above its twin's place.
+  std::array<uint64_t, TextList::kMost> repeats;  // Each one's number, above its twin's locator.
   size_t repeat_count = 0;
   for (size_t i = 0; i < list.size;) {
     KeyPage& to = page_with_room(static_cast<size_t>(list.starts[i + 1] - list.starts[i]));
-    const size_t first_place = (kept_.size() - 1) * kPlacesPerPage + 1;
+    const size_t first_locator = (kept_.size() - 1) * kLocatorsPerPage + 1;
     const size_t capacity = to.capacity;
     const size_t new_before = i - repeat_count;
     size_t used = to.size;
@@ -144,7 +144,7 @@ void Sieve::sift_text(const KeyPage& page, const char* next) {
       if (used + size > capacity) break;
       const uint32_t found = table[list.slots[i]];
       const uint64_t if_new = 0 - uint64_t{found == 0};
-      table[list.slots[i]] = static_cast<uint32_t>(found | (if_new & (first_place + used)));
+      table[list.slots[i]] = static_cast<uint32_t>(found | (if_new & (first_locator + used)));
       repeats[repeat_count] = i << 32 | found;
       repeat_count += 1 + if_new;
       std::memcpy(to.begin() + used, list.starts[i], KeyPage::kSlack);
@@ -170,26 +170,26 @@ void Sieve::sift_text(const KeyPage& page, const char* next) {
 }
 
 void Sieve::keep_if_new(TextRecord record) {
-  uint32_t& place = place_by_comparing(record);
-  if (place != 0) return;
+  uint32_t& locator = locator_by_comparing(record);
+  if (locator != 0) return;
   const std::string_view bytes = record.bytes();
   KeyPage& to = page_with_room(bytes.size());
-  place = static_cast<uint32_t>((kept_.size() - 1) * kPlacesPerPage + to.size + 1);
+  locator = static_cast<uint32_t>((kept_.size() - 1) * kLocatorsPerPage + to.size + 1);
   to.size += bytes.copy(to.begin() + to.size, bytes.size());
   ++to.records;
 }
 
-uint32_t& Sieve::place_by_comparing(TextRecord record) {
+uint32_t& Sieve::locator_by_comparing(TextRecord record) {
   const size_t mask = (simd::kBucketSlots << bits_) - 1;
   for (size_t slot = simd::kBucketSlots * (record.hash() >> (32 - bits_));;
        slot = (slot + 1) & mask) {
     uint32_t* tag = table_ + slot + slot / simd::kBucketSlots * simd::kBucketSlots;
-    uint32_t& place = tag[simd::kBucketSlots];
+    uint32_t& locator = tag[simd::kBucketSlots];
     if (*tag == 0) {
       *tag = record.hash();
-      return place;
+      return locator;
     }
-    if (*tag == record.hash() && kept_at(place).bytes() == record.bytes()) return place;
+    if (*tag == record.hash() && kept_at(locator).bytes() == record.bytes()) return locator;
   }
 }
 

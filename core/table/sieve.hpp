@@ -22,9 +22,9 @@ class Sieve {
   void index_text(size_t page_number, const char* next);
   void sift_text(const KeyPage& page, const char* next);
   void keep_if_new(TextRecord record);
-  /// The place that belongs to this very key, which is 0 if it is new.
-  uint32_t& place_by_comparing(TextRecord record);
-  TextRecord kept_at(uint32_t place) const;
+  /// The locator that belongs to this very key, which is 0 if it is new.
+  uint32_t& locator_by_comparing(TextRecord record);
+  TextRecord kept_at(uint32_t locator) const;
   KeyPage& page_with_room(size_t bytes);
 
   Pages& kept_;

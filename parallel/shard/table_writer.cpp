@@ -131,9 +131,9 @@ void TableWriter::add_rows(const GroupId* ids, KeyReader::Hashes hashes, size_t 
   const auto append = [&](GroupId id, uint64_t hash) {
     Room& room = rooms[id];
     if (room.next == room.end) make_room(id);
-    uint64_t* place = room.next++;
-    __builtin_prefetch(place + 8);
-    *place = hash;
+    uint64_t* slot = room.next++;
+    __builtin_prefetch(slot + 8);
+    *slot = hash;
   };
   size_t i = first;
   // Reading four rows before any is written lets their cache misses overlap.
@@ -146,7 +146,11 @@ void TableWriter::add_rows(const GroupId* ids, KeyReader::Hashes hashes, size_t 
   }
   for (; i < end; ++i) {
     const bool is_missing = hashes.missing != nullptr && hashes.missing[i] != 0;
-    is_missing ? void(++buffers_[ids[i]].missing) : append(ids[i], hashes.values[i]);
+    if (is_missing) {
+      ++buffers_[ids[i]].missing;
+    } else {
+      append(ids[i], hashes.values[i]);
+    }
   }
 }
 

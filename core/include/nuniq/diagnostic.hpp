@@ -1,4 +1,4 @@
-// Errors, warnings and notes as values. docs/diagnostics.md lists the codes.
+// Errors, warnings and notes as values. detail/diagnostics.inc lists the codes.
 #pragma once
 
 #include <functional>

@@ -29,7 +29,7 @@ constexpr auto kLongLengths = std::to_array<size_t>({
     4019,        // Two records fill a page.
     8051,        // One record fills a page.
     8115,        // A record is as long as `KeyPage::kBytes`.
-    8179,        // A record is as long as the sieve's places for one page.
+    8179,        // A record is as long as the sieve's locators for one page.
     16 * kKiB,   // The length of a stored key takes a third byte.
     32 * kKiB,   // The text of a batch. Exact counts take 128 KiB with groups, and else 256 KiB.
     128 * kKiB,  //
@@ -68,10 +68,10 @@ constexpr auto kChunkSizes = std::to_array<size_t>({4096, 8128, 256 * kKiB, 32 *
 
 constexpr auto kMemoryLimits = std::to_array<size_t>({
     341 * kKiB,  // A set that spills never has a smaller share than it gets of this.
-    kMiB,       // Slabs are larger than two pages.
-    4 * kMiB,   // Partitions that were spilled are split again.
-    16 * kMiB,  // The system is asked what is free, and a job that spills gets a second thread.
-    48 * kMiB,  // Slabs have their full size.
+    kMiB,        // Slabs are larger than two pages.
+    4 * kMiB,    // Partitions that were spilled are split again.
+    16 * kMiB,   // The system is asked what is free, and a job that spills gets a second thread.
+    48 * kMiB,   // Slabs have their full size.
 });
 
 /// Keys differ at their start, in their middle or at their end, and share all their other bytes.
