@@ -1,7 +1,7 @@
 // nuniq_count, nuniq_sketch and nuniq_merge.
 #include <nuniq/hll.hpp>
 
-#include "core/column/aggregate.hpp"
+#include "core/column/engine_state.hpp"
 #include "core/column/values.hpp"
 #include "core/sketch/kinds.hpp"
 #include "tools/duckdb/vector_column.hpp"
@@ -33,9 +33,9 @@ int precision_in(duckdb_data_chunk chunk) {
   return static_cast<int>(std::clamp<int64_t>(all[0], INT32_MIN, INT32_MAX));
 }
 
-void add_values(duckdb_data_chunk chunk, Aggregate* const* states) {
+void add_values(duckdb_data_chunk chunk, EngineState* const* states) {
   const VectorColumn values(chunk, 0);
-  if (values.column().size > 0) Aggregate::add(values.column(), precision_in(chunk), states);
+  if (values.column().size > 0) EngineState::add(values.column(), precision_in(chunk), states);
 }
 
 void add_sketches(duckdb_data_chunk chunk, Union* const* states) {
@@ -51,14 +51,14 @@ void give_bytes(const Sketch& sketch, duckdb_vector result, idx_t row) {
                                           bytes.size());
 }
 
-void give_count(const Aggregate& state, duckdb_vector result, idx_t row) {
+void give_count(const EngineState& state, duckdb_vector result, idx_t row) {
   static_cast<int64_t*>(duckdb_vector_get_data(result))[row] = whole_count(state.estimate().value);
 }
 
 // DuckDB shows an aggregate its arguments only in rows. With no row, a precision that was given is
 // not known, so the empty sketch has the finest, which leaves any merge as it was.
 template <bool kHasPrecision>
-void give_sketch(const Aggregate& state, duckdb_vector result, idx_t row) {
+void give_sketch(const EngineState& state, duckdb_vector result, idx_t row) {
   if (state.precision() != 0) return give_bytes(*state.sketch(), result, row);
   give_bytes(kHasPrecision ? Hll(info_of(Kind::hll).max_precision) : Hll(), result, row);
 }
@@ -126,9 +126,9 @@ bool declare_aggregate(duckdb_connection connection, const char* name, duckdb_ty
 }  // namespace
 
 bool register_aggregates(duckdb_connection connection) {
-  using Count = Callbacks<Aggregate, add_values, give_count>;
-  using Default = Callbacks<Aggregate, add_values, give_sketch<false>>;
-  using Sized = Callbacks<Aggregate, add_values, give_sketch<true>>;
+  using Count = Callbacks<EngineState, add_values, give_count>;
+  using Default = Callbacks<EngineState, add_values, give_sketch<false>>;
+  using Sized = Callbacks<EngineState, add_values, give_sketch<true>>;
   using Merge = Callbacks<Union, add_sketches, give_union>;
   return declare_aggregate<Count, Count>(connection, "nuniq_count", DUCKDB_TYPE_ANY,
                                          DUCKDB_TYPE_BIGINT) &&

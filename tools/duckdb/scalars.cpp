@@ -1,7 +1,7 @@
 // nuniq_estimate and nuniq_bounds.
 #include <array>
 
-#include "core/column/aggregate.hpp"
+#include "core/column/engine_state.hpp"
 #include "tools/duckdb/vector_column.hpp"
 
 namespace nuniq::sql {

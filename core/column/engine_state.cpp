@@ -1,4 +1,4 @@
-#include "core/column/aggregate.hpp"
+#include "core/column/engine_state.hpp"
 
 #include <bit>
 #include <cstring>
@@ -29,27 +29,27 @@ const StateRules& rules_of_hll(int precision) {
 }  // namespace
 
 template <class T>
-T* Aggregate::pointer() const {
-  return static_cast<T*>(simd::load<void*>(reinterpret_cast<const char*>(place_.data())));
+T* EngineState::pointer() const {
+  return static_cast<T*>(simd::load<void*>(reinterpret_cast<const char*>(held_.data())));
 }
 
-void Aggregate::set_pointer(void* to) { std::memcpy(place_.data(), &to, sizeof to); }
+void EngineState::set_pointer(void* to) { std::memcpy(held_.data(), &to, sizeof to); }
 
-std::span<const uint32_t> Aggregate::tokens() const {
-  return {size_ <= kInPlace ? place_.data() : pointer<uint32_t>(), size_ == kHasState ? 0U : size_};
+std::span<const uint32_t> EngineState::tokens() const {
+  return {size_ <= kInPlace ? held_.data() : pointer<uint32_t>(), size_ == kHasState ? 0U : size_};
 }
 
-Aggregate::~Aggregate() {
+EngineState::~EngineState() {
   if (size_ > kInPlace) size_ == kHasState ? delete pointer<State>() : delete[] pointer<uint32_t>();
 }
 
-void Aggregate::set_precision(int precision) {
+void EngineState::set_precision(int precision) {
   if (precision_ != 0 && precision_ != precision)
     throw UsageError("`precision` must be the same in every row");
   precision_ = static_cast<uint8_t>(precision);
 }
 
-State& Aggregate::state(const StateRules& rules) {
+State& EngineState::state(const StateRules& rules) {
   if (size_ != kHasState) {
     auto state = std::make_unique<State>();
     state->add_hashes(detail::hashes_for(tokens()), rules);
@@ -60,7 +60,7 @@ State& Aggregate::state(const StateRules& rules) {
   return *pointer<State>();
 }
 
-void Aggregate::add_hash(uint64_t hash, const StateRules& rules) {
+void EngineState::add_hash(uint64_t hash, const StateRules& rules) {
   // With glibc's header, these fill blocks of 128, 512 and 1024 bytes.
   constexpr std::array<size_t, 4> kCapacities{kInPlace, 30, 126, kMostTokens};
   if (size_ >= kMostTokens) return state(rules).add_hashes({&hash, 1}, rules);
@@ -68,7 +68,10 @@ void Aggregate::add_hash(uint64_t hash, const StateRules& rules) {
   uint32_t matches = 0;
   for (const uint32_t each : tokens()) matches += each == token ? 1 : 0;
   if (matches > 0) return;
-  if (size_ < kInPlace) return void(place_[size_++] = token);
+  if (size_ < kInPlace) {
+    held_[size_++] = token;
+    return;
+  }
   if (const auto* full = std::ranges::find(kCapacities, size_); full != kCapacities.end()) {
     auto* larger = new uint32_t[full[1]];
     std::ranges::copy(tokens(), larger);
@@ -78,7 +81,7 @@ void Aggregate::add_hash(uint64_t hash, const StateRules& rules) {
   pointer<uint32_t>()[size_++] = token;
 }
 
-void Aggregate::add(const Column& values, int precision, Aggregate* const* targets) {
+void EngineState::add(const Column& values, int precision, EngineState* const* targets) {
   constexpr size_t kFewRows = 8;
   constexpr size_t kAhead = 8;
   thread_local KeyReader reader;
@@ -88,7 +91,7 @@ void Aggregate::add(const Column& values, int precision, Aggregate* const* targe
   for (size_t i = 0; i < values.size; ++i)
     differences |= std::bit_cast<uintptr_t>(targets[i]) ^ std::bit_cast<uintptr_t>(targets[0]);
   if (differences == 0 && values.size > kFewRows) {
-    Aggregate& only = *targets[0];
+    EngineState& only = *targets[0];
     only.set_precision(precision);
     const KeyBatch keys = reader.present(values);
     if (only.state(rules).add(keys, rules) > 0) only.traits_ = only.traits_ | keys.traits();
@@ -104,7 +107,7 @@ void Aggregate::add(const Column& values, int precision, Aggregate* const* targe
   keys.hash_in_place(rules.spec.seed, hashes);
   for (size_t i = 0; i < keys.size(); ++i) {
     if (i + kAhead < keys.size()) __builtin_prefetch(targets[i + kAhead]);
-    Aggregate& target = *targets[i];
+    EngineState& target = *targets[i];
     target.set_precision(precision);
     if (keys.is_missing(i)) continue;
     target.traits_ = target.traits_ | keys.traits();
@@ -112,7 +115,7 @@ void Aggregate::add(const Column& values, int precision, Aggregate* const* targe
   }
 }
 
-void Aggregate::merge(const Aggregate& other) {
+void EngineState::merge(const EngineState& other) {
   if (other.precision_ == 0) return;
   set_precision(other.precision_);
   traits_ = traits_ | other.traits_;
@@ -122,7 +125,7 @@ void Aggregate::merge(const Aggregate& other) {
   if (other.size_ == kHasState) state(rules).merge(*other.pointer<State>(), rules, rules);
 }
 
-AnySketch Aggregate::sketch() const {
+AnySketch EngineState::sketch() const {
   const StateRules& rules = rules_of_hll(precision_);
   AnySketch sketch = size_ == kHasState ? *pointer<State>()->sketch(rules) : AnySketch(rules.spec);
   sketch.add_hashes(detail::hashes_for(tokens()));
@@ -130,7 +133,7 @@ AnySketch Aggregate::sketch() const {
   return sketch;
 }
 
-Estimate Aggregate::estimate() const {
+Estimate EngineState::estimate() const {
   if (size_ == kHasState) return pointer<State>()->estimate(rules_of_hll(precision_), {}, false);
   const bool is_sparse = size_ <= (size_t{1} << precision_) / detail::kRegistersPerToken;
   return is_sparse ? estimate::from_tokens(size_, EstimateOptions().confidence)

@@ -11,18 +11,18 @@ namespace nuniq {
 /// Most groups are small, and an engine keeps several states for each. So up to seven of the
 /// sketch's 32-bit tokens are held in place, and up to 254 in one allocation, before there is a
 /// `State`.
-class Aggregate {
+class EngineState {
  public:
-  Aggregate() = default;
-  Aggregate(const Aggregate&) = delete;
-  Aggregate& operator=(const Aggregate&) = delete;
-  ~Aggregate();
+  EngineState() = default;
+  EngineState(const EngineState&) = delete;
+  EngineState& operator=(const EngineState&) = delete;
+  ~EngineState();
 
   /// Adds row i of a batch to `targets[i]`. Throws `UsageError` for a precision that is out of
   /// range, or that is not the one that a target had before.
-  static void add(const Column& values, int precision, Aggregate* const* targets);
+  static void add(const Column& values, int precision, EngineState* const* targets);
 
-  void merge(const Aggregate& other);
+  void merge(const EngineState& other);
 
   /// 0 until a row has been added, even a missing one.
   int precision() const { return precision_; }
@@ -44,13 +44,13 @@ class Aggregate {
   void add_hash(uint64_t hash, const detail::StateRules& rules);
   detail::State& state(const detail::StateRules& rules);
 
-  std::array<uint32_t, kInPlace> place_{};  // The tokens, or a pointer to them or to the state.
-  uint8_t size_ = 0;                        // The number of tokens, or `kHasState`.
+  std::array<uint32_t, kInPlace> held_{};  // The tokens, or a pointer to them or to the state.
+  uint8_t size_ = 0;                       // The number of tokens, or `kHasState`.
   uint8_t precision_ = 0;
   KeyTraits traits_ = KeyTraits::none;
 };
 
-static_assert(sizeof(Aggregate) == 32);
+static_assert(sizeof(EngineState) == 32);
 
 /// An estimate or a bound as SQL gives it. Throws `LimitError` for one that is beyond 64 bits.
 int64_t whole_count(double count);
