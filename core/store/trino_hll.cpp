@@ -1,11 +1,10 @@
 // The bytes of Airlift's HyperLogLog, which Trino, Presto and Athena store. Numbers are
 // little-endian.
 //
-//     02 | precision | count, 2 bytes | for each, 4 bytes: a hash's top 26 bits, and 6 for the
-//     zeros
-//                                       that follow them
-//     03 | precision | baseline | 4 bits a register, the high ones first: its value less the
-//     baseline
+//     02 | precision | count, 2 bytes
+//        | for each, 4 bytes: a hash's top 26 bits, and 6 for the zeros that follow them
+//     03 | precision | baseline
+//        | 4 bits a register, the high ones first: its value less the baseline
 //        | count, 2 bytes | the indices, 2 bytes each, of the values that are over 15 above that
 //        | by how much, a byte each
 //

@@ -1,26 +1,30 @@
 // The serialised HLL of Apache DataSketches. Everything is little-endian.
 //
-//     preamble ints | version 1 | family 7 | lgK | log2 of table | flags | count or curMin | mode,
-//     type LIST (2 ints):  coupons SET (3 ints):   u32 count | coupons HLL (10 ints):  f64 hip,
-//     kxq0, kxq1 | u32 at curMin, exceptions | registers | exceptions (HLL_4)
+//     preamble ints | version 1 | family 7 | lgK | log2 of table | flags | count or curMin
+//                   | mode and type
+//     LIST (2 ints):  coupons
+//     SET (3 ints):   u32 count | coupons
+//     HLL (10 ints):  f64 hip, kxq0, kxq1 | u32 at curMin, exceptions | registers
+//                     | exceptions (HLL_4)
 //
 // A compact image lists its coupons or exceptions; an updatable one has their whole hash table.
+#include <nuniq/datasketches_hll.hpp>
+
 #include <array>
 #include <bit>
 #include <cmath>
 
-#include <nuniq/datasketches_hll.hpp>
-
-#include "core/base/text.hpp"
-#include "core/sketch/datasketches_coupon.hpp"
+#include "core/estimate/max_ranks.hpp"
+#include "core/estimate/occupancy.hpp"
+#include "core/key/foreign_keys.hpp"
+#include "core/key/murmur.hpp"
+#include "core/sketch/kinds.hpp"
 #include "core/sketch/six_bits.hpp"
-#include "core/store/datasketches_flags.hpp"
+#include "core/store/datasketches.hpp"
 
 namespace nuniq {
 namespace {
 
-using datasketches::kSlotBits;
-using datasketches::kSlotMask;
 using detail::ByteReader;
 using detail::expect;
 using enum datasketches::Flag;
@@ -32,6 +36,29 @@ constexpr std::array<uint8_t, 3> kPreambleInts{2, 3, 10};
 
 enum Mode : uint8_t { kList, kSet, kHll };
 enum Width : uint8_t { kFourBits, kSixBits, kEightBits };
+
+/// A coupon is `value << kSlotBits | slot`.
+constexpr int kSlotBits = 26;
+constexpr uint32_t kSlotMask = (1U << kSlotBits) - 1;
+constexpr size_t kLongestList = 7;
+
+/// With more coupons than this, a sketch of theirs has registers.
+constexpr size_t most_coupons(int precision) {
+  return std::max(kLongestList, precision < 8 ? 0 : (size_t{3} << precision) / 32);
+}
+
+uint32_t coupon_of(std::string_view key) {
+  const auto [low, high] = murmur3(key, datasketches::kSeed);
+  return static_cast<uint32_t>(std::min(std::countl_zero(high), 62) + 1) << kSlotBits |
+         (static_cast<uint32_t>(low) & kSlotMask);
+}
+
+void raise(std::span<const uint32_t> coupons, std::vector<uint8_t>& registers) {
+  for (const uint32_t coupon : coupons) {
+    uint8_t& value = registers[coupon & (registers.size() - 1)];
+    value = static_cast<uint8_t>(std::max<uint32_t>(value, coupon >> kSlotBits));
+  }
+}
 
 struct Preamble {
   int precision;
@@ -117,8 +144,7 @@ std::vector<uint8_t> read_registers(ByteReader& in, const Preamble& preamble) {
     registers.assign(bytes.begin(), bytes.end());
   }
   expect(in.remaining() == 0, "bytes follow its DataSketches registers");
-  expect(*std::max_element(registers.begin(), registers.end()) < 64,
-         "a DataSketches register is too large");
+  expect(std::ranges::max(registers) < 64, "a DataSketches register is too large");
   return registers;
 }
 
@@ -135,9 +161,78 @@ void write_registers(std::span<const uint8_t> registers, detail::ByteWriter& out
 
 }  // namespace
 
+DataSketchesHll::DataSketchesHll(int precision)
+    : Sketch(0), precision_(checked_precision(Kind::datasketches, precision)) {}
+
+SketchSpec DataSketchesHll::spec() const {
+  return {.kind = Kind::datasketches, .precision = precision_};
+}
+
+size_t DataSketchesHll::memory_bytes() const { return coupons_.memory_bytes() + registers_.size(); }
+
+std::unique_ptr<Sketch> DataSketchesHll::clone() const {
+  return std::make_unique<DataSketchesHll>(*this);
+}
+
+std::vector<uint8_t> DataSketchesHll::registers() const {
+  std::vector<uint8_t> registers = registers_;
+  registers.resize(size_t{1} << precision_);
+  raise(coupons_.values(), registers);
+  return registers;
+}
+
+void DataSketchesHll::add_coupons(std::span<const uint32_t> coupons) {
+  if (!registers_.empty()) return raise(coupons, registers_);
+  coupons_.insert(coupons);
+  if (coupons_.size() <= most_coupons(precision_)) return;
+  registers_ = registers();
+  coupons_ = {};
+}
+
+void DataSketchesHll::absorb_keys(const KeyBatch& keys) {
+  std::array<uint32_t, kBlock> coupons;
+  size_t count = 0;
+  for_each_foreign_key(keys, "DataSketches", ForeignRules::datasketches,
+                       [&](std::string_view key) { coupons[count++] = coupon_of(key); });
+  add_coupons({coupons.data(), count});
+}
+
+void DataSketchesHll::absorb_hashes(std::span<const uint64_t> /*hashes*/) {
+  throw UsageError("DataSketches hashes to 128 bits, so it cannot take 64-bit hashes");
+}
+
+void DataSketchesHll::merge_state(const Sketch& other) {
+  const auto& source = static_cast<const DataSketchesHll&>(other);
+  DataSketchesHll merged(std::min(precision_, source.precision_));
+  for (const DataSketchesHll* part : {static_cast<const DataSketchesHll*>(this), &source}) {
+    merged.add_coupons(part->coupons_.values());
+    if (part->registers_.empty()) continue;
+    merged.registers_ = merged.registers();
+    merged.coupons_ = {};
+    for (size_t slot = 0; slot < part->registers_.size(); ++slot) {
+      uint8_t& value = merged.registers_[slot & (merged.registers_.size() - 1)];
+      value = std::max(value, part->registers_[slot]);
+    }
+  }
+  merged.set_key_traits(key_traits());
+  *this = std::move(merged);
+}
+
+Estimate DataSketchesHll::estimate_state(const EstimateOptions& options) const {
+  if (registers_.empty()) return estimate::from_tokens(coupons_.size(), options.confidence);
+  // Their ranks go higher than a 64-bit hash lets ours, which matters only near 2^64 keys.
+  estimate::Histogram histogram = estimate::histogram_of(registers_);
+  const auto last = static_cast<size_t>(65 - precision_);
+  for (size_t rank = last + 1; rank < 64; ++rank)
+    histogram.at(last) += std::exchange(histogram.at(rank), 0);
+  return estimate::from_max_ranks(histogram, precision_, options);
+}
+
+void DataSketchesHll::clear_state() { *this = DataSketchesHll(precision_); }
+
 bool DataSketchesHll::recognises(ByteView bytes) {
   return bytes.size() >= 3 && bytes[2] == kFamily &&
-         std::count(kPreambleInts.begin(), kPreambleInts.end(), bytes[0]) == 1;
+         std::ranges::count(kPreambleInts, bytes[0]) == 1;
 }
 
 DataSketchesHll DataSketchesHll::from_bytes(ByteView bytes) {
@@ -158,15 +253,14 @@ DataSketchesHll DataSketchesHll::from_bytes(ByteView bytes) {
   const size_t count = preamble.mode == kList ? preamble.count_or_minimum : in.fixed(4);
   expect(count == 0 || (preamble.flags & kEmpty) == 0,
          "it is marked empty but has DataSketches coupons");
-  expect(preamble.mode == kSet || count <= datasketches::kLongestList,
-         "its DataSketches list is too long");
+  expect(preamble.mode == kSet || count <= kLongestList, "its DataSketches list is too long");
   sketch.add_coupons(read_coupons(in, count, preamble));
   return sketch;
 }
 
 Bytes DataSketchesHll::to_bytes() const {
   const size_t count = coupons_.size();
-  Mode mode = count <= datasketches::kLongestList ? kList : kSet;
+  Mode mode = count <= kLongestList ? kList : kSet;
   if (!registers_.empty()) mode = kHll;
   // Their tables are at most three quarters full.
   const std::array<size_t, 3> table_bits{
@@ -185,6 +279,11 @@ Bytes DataSketchesHll::to_bytes() const {
   for (const uint32_t coupon : coupons_.sorted()) out.fixed(coupon, 4);
   if (mode == kHll) write_registers(registers_, out);
   return std::move(out).take();
+}
+
+KindInfo describe_datasketches() {
+  return foreign_hll<DataSketchesHll>(
+      {.hash = HashFunction::murmur3, .min_precision = 4, .max_precision = 21});
 }
 
 }  // namespace nuniq
