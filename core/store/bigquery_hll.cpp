@@ -11,7 +11,7 @@
 #include <map>
 
 #include "core/base/bytes.hpp"
-#include "core/key/fingerprint.hpp"
+#include "core/key/foreign_hashes.hpp"
 #include "core/key/foreign_keys.hpp"
 #include "core/sketch/kinds.hpp"
 #include "simd/ranks.hpp"

@@ -16,8 +16,8 @@
 
 #include "core/estimate/max_ranks.hpp"
 #include "core/estimate/occupancy.hpp"
+#include "core/key/foreign_hashes.hpp"
 #include "core/key/foreign_keys.hpp"
-#include "core/key/murmur.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/sketch/six_bits.hpp"
 #include "core/store/datasketches.hpp"

@@ -13,8 +13,8 @@
 #include <utility>
 
 #include "core/base/big_endian_bits.hpp"
+#include "core/key/foreign_hashes.hpp"
 #include "core/key/foreign_keys.hpp"
-#include "core/key/murmur.hpp"
 #include "core/sketch/kinds.hpp"
 
 namespace nuniq {

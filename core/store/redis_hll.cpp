@@ -13,7 +13,7 @@
 #include "core/base/text.hpp"
 #include "core/estimate/interval.hpp"
 #include "core/estimate/max_ranks.hpp"
-#include "core/key/murmur.hpp"
+#include "core/key/foreign_hashes.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/sketch/six_bits.hpp"
 #include "simd/registers.hpp"

@@ -15,8 +15,8 @@
 
 #include "core/base/big_endian_bits.hpp"
 #include "core/estimate/joint.hpp"
+#include "core/key/foreign_hashes.hpp"
 #include "core/key/foreign_keys.hpp"
-#include "core/key/murmur.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/store/datasketches.hpp"
 

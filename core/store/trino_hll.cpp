@@ -11,8 +11,8 @@
 // The older form 01 is like 03, but has no count, and always one index and one byte.
 #include <nuniq/trino_hll.hpp>
 
+#include "core/key/foreign_hashes.hpp"
 #include "core/key/foreign_keys.hpp"
-#include "core/key/murmur.hpp"
 #include "core/sketch/kinds.hpp"
 #include "core/sketch/tokens.hpp"
 

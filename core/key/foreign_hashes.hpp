@@ -1,4 +1,4 @@
-// Austin Appleby's hash functions, for the sketches of systems that use them.
+// The hash functions of other systems' sketches.
 #pragma once
 
 #include <array>
@@ -7,9 +7,13 @@
 
 namespace nuniq {
 
+/// Austin Appleby's MurmurHash64A.
 uint64_t murmur64a(std::string_view key, uint64_t seed);
 
-/// MurmurHash3_x64_128.
+/// His MurmurHash3_x64_128.
 std::array<uint64_t, 2> murmur3(std::string_view key, uint64_t seed);
+
+/// Geoff Pike's Fingerprint2011, the hash of BigQuery's sketches.
+uint64_t fingerprint2011(std::string_view key);
 
 }  // namespace nuniq
