@@ -74,10 +74,6 @@ SketchSpec Ell::spec() const {
   return {.kind = Kind::ell, .precision = precision_, .seed = seed()};
 }
 
-size_t Ell::memory_bytes() const { return tokens_.memory_bytes() + packed_.size(); }
-
-std::unique_ptr<Sketch> Ell::clone() const { return std::make_unique<Ell>(*this); }
-
 std::vector<uint32_t> Ell::registers() const {
   Ell dense = *this;
   dense.make_dense();

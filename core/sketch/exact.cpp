@@ -41,13 +41,9 @@ std::vector<std::string_view> Exact::keys() const {
   return keys;
 }
 
-SketchSpec Exact::spec() const { return {.kind = Kind::exact, .seed = seed()}; }
-
 size_t Exact::memory_bytes() const {
   return keys_.memory_bytes() + (bulk_ ? bulk_->memory_bytes() : 0);
 }
-
-std::unique_ptr<Sketch> Exact::clone() const { return std::make_unique<Exact>(*this); }
 
 void Exact::absorb_keys(const KeyBatch& keys) {
   index();

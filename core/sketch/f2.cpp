@@ -52,10 +52,6 @@ SketchSpec F2::spec() const {
   return {.kind = Kind::f2, .precision = precision_, .rows = rows_, .seed = seed()};
 }
 
-size_t F2::memory_bytes() const { return counters_.size() * sizeof(int64_t); }
-
-std::unique_ptr<Sketch> F2::clone() const { return std::make_unique<F2>(*this); }
-
 uint64_t F2::largest_counter() const {
   uint64_t largest = 0;
   for (const int64_t counter : counters_) largest = std::max(largest, magnitude(counter));

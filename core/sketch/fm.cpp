@@ -36,12 +36,6 @@ Fm Fm::from_bitmaps(std::span<const uint64_t> bitmaps, uint64_t seed) {
   return sketch;
 }
 
-SketchSpec Fm::spec() const { return {.kind = Kind::fm, .lanes = lanes(), .seed = seed()}; }
-
-size_t Fm::memory_bytes() const { return bitmaps_.capacity() * sizeof(uint64_t); }
-
-std::unique_ptr<Sketch> Fm::clone() const { return std::make_unique<Fm>(*this); }
-
 void Fm::absorb_hashes(std::span<const uint64_t> hashes) {
   simd::update_lanes(hashes, 0, bitmaps_);
 }

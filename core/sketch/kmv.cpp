@@ -35,10 +35,6 @@ SketchSpec Kmv::spec() const {
   return {.kind = Kind::kmv, .precision = precision_, .seed = seed()};
 }
 
-size_t Kmv::memory_bytes() const { return candidates_.memory_bytes(); }
-
-std::unique_ptr<Sketch> Kmv::clone() const { return std::make_unique<Kmv>(*this); }
-
 void Kmv::absorb_hashes(std::span<const uint64_t> hashes) {
   std::array<uint64_t, kBlock + simd::kSlack> kept;
   const size_t count = simd::select_at_most(hashes, limit_, kept.data());

@@ -51,8 +51,6 @@ size_t Linear::memory_bytes() const {
   return listed_.memory_bytes() + words_.size() * sizeof(uint64_t);
 }
 
-std::unique_ptr<Sketch> Linear::clone() const { return std::make_unique<Linear>(*this); }
-
 void Linear::absorb_hashes(std::span<const uint64_t> hashes) {
   std::array<uint32_t, kBlock> positions;
   const int shift = 64 - precision_;

@@ -29,8 +29,6 @@ size_t SlidingHll::memory_bytes() const {
   return bytes;
 }
 
-std::unique_ptr<Sketch> SlidingHll::clone() const { return std::make_unique<SlidingHll>(*this); }
-
 // Unsigned, since two times may be further apart than an int64_t can say.
 uint64_t SlidingHll::age_of(int64_t time) const {
   return static_cast<uint64_t>(newest_.value_or(time)) - static_cast<uint64_t>(time);

@@ -164,12 +164,6 @@ void write_registers(std::span<const uint8_t> registers, detail::ByteWriter& out
 DataSketchesHll::DataSketchesHll(int precision)
     : Sketch(0), precision_(checked_precision(Kind::datasketches, precision)) {}
 
-SketchSpec DataSketchesHll::spec() const {
-  return {.kind = Kind::datasketches, .precision = precision_};
-}
-
-size_t DataSketchesHll::memory_bytes() const { return coupons_.memory_bytes() + registers_.size(); }
-
 std::unique_ptr<Sketch> DataSketchesHll::clone() const {
   return std::make_unique<DataSketchesHll>(*this);
 }

@@ -75,12 +75,6 @@ Bytes runs_of(std::span<const uint8_t> registers) {
 
 RedisHll::RedisHll() : Sketch(0), registers_(kRegisters) {}
 
-SketchSpec RedisHll::spec() const { return {.kind = Kind::redis, .precision = kPrecision}; }
-
-size_t RedisHll::memory_bytes() const { return registers_.size(); }
-
-std::unique_ptr<Sketch> RedisHll::clone() const { return std::make_unique<RedisHll>(*this); }
-
 void RedisHll::absorb_keys(const KeyBatch& keys) {
   const bool is_text =
       keys.layout() == KeyBatch::Layout::slices || keys.layout() == KeyBatch::Layout::views;

@@ -27,8 +27,8 @@ class DataSketchesHll final : public Sketch {
   std::vector<uint8_t> registers() const;
 
   Bytes to_bytes() const override;
-  SketchSpec spec() const override;
-  size_t memory_bytes() const override;
+  SketchSpec spec() const override { return {.kind = Kind::datasketches, .precision = precision_}; }
+  size_t memory_bytes() const override { return coupons_.memory_bytes() + registers_.size(); }
   std::unique_ptr<Sketch> clone() const override;
 
  private:

@@ -23,8 +23,8 @@ class Ell final : public Sketch {
   std::vector<uint32_t> registers() const;
 
   SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  size_t memory_bytes() const override { return tokens_.memory_bytes() + packed_.size(); }
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<Ell>(*this); }
 
  private:
   void absorb_hashes(std::span<const uint64_t> hashes) override;

@@ -31,9 +31,9 @@ class Exact final : public Sketch {
   /// The bytes of each key, ascending. They last until the next change.
   std::vector<std::string_view> keys() const;
 
-  SketchSpec spec() const override;
+  SketchSpec spec() const override { return {.kind = Kind::exact, .seed = seed()}; }
   size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<Exact>(*this); }
 
  private:
   void absorb_hashes(std::span<const uint64_t> hashes) override;

@@ -32,8 +32,8 @@ class F2 final : public Sketch {
   int rows() const { return rows_; }
 
   SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  size_t memory_bytes() const override { return counters_.size() * sizeof(int64_t); }
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<F2>(*this); }
 
  private:
   void absorb_hashes(std::span<const uint64_t> hashes) override;

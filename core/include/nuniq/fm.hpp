@@ -29,9 +29,9 @@ class Fm final : public Sketch {
   /// Bit r - 1 for each rank r that a lane has seen.
   std::vector<uint64_t> bitmaps() const { return {bitmaps_.begin(), bitmaps_.end()}; }
 
-  SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  SketchSpec spec() const override { return {.kind = Kind::fm, .lanes = lanes(), .seed = seed()}; }
+  size_t memory_bytes() const override { return bitmaps_.capacity() * sizeof(uint64_t); }
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<Fm>(*this); }
 
  private:
   void absorb_hashes(std::span<const uint64_t> hashes) override;

@@ -21,8 +21,8 @@ class Kmv final : public Sketch {
   std::vector<uint64_t> hashes() const;
 
   SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  size_t memory_bytes() const override { return candidates_.memory_bytes(); }
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<Kmv>(*this); }
 
  private:
   void absorb_hashes(std::span<const uint64_t> hashes) override;

@@ -22,7 +22,7 @@ class Linear final : public Sketch {
 
   SketchSpec spec() const override;
   size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<Linear>(*this); }
 
  private:
   void absorb_hashes(std::span<const uint64_t> hashes) override;

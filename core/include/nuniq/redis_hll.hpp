@@ -20,9 +20,9 @@ class RedisHll final : public Sketch {
   const std::vector<uint8_t>& registers() const { return registers_; }
 
   Bytes to_bytes() const override;
-  SketchSpec spec() const override;
-  size_t memory_bytes() const override;
-  std::unique_ptr<Sketch> clone() const override;
+  SketchSpec spec() const override { return {.kind = Kind::redis, .precision = kPrecision}; }
+  size_t memory_bytes() const override { return registers_.size(); }
+  std::unique_ptr<Sketch> clone() const override { return std::make_unique<RedisHll>(*this); }
 
  private:
   void absorb_keys(const KeyBatch& keys) override;
