@@ -160,8 +160,7 @@ std::vector<uint64_t> ByteReader::ascending(size_t max_count, uint64_t max_value
 
 std::vector<uint64_t> ByteReader::ascending_set(size_t max_count, uint64_t max_value) {
   std::vector<uint64_t> values = ascending(max_count, max_value);
-  expect(std::adjacent_find(values.begin(), values.end()) == values.end(),
-         "a value is listed twice");
+  expect(std::ranges::adjacent_find(values) == values.end(), "a value is listed twice");
   return values;
 }
 

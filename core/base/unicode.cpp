@@ -29,9 +29,7 @@ constexpr std::array<char32_t, 32> kWindows1252{
     0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x9D,   0x017E, 0x0178};
 
 char32_t folded(char32_t code) {
-  const auto* run =
-      std::lower_bound(kFoldRuns.begin(), kFoldRuns.end(), code,
-                       [](const FoldRun& each, char32_t wanted) { return each.last < wanted; });
+  const auto* run = std::ranges::lower_bound(kFoldRuns, code, {}, &FoldRun::last);
   if (run == kFoldRuns.end() || code < run->first || (code - run->first) % run->step != 0)
     return code;
   return static_cast<char32_t>(static_cast<int32_t>(code) + run->shift);
@@ -90,7 +88,7 @@ Character take_character(std::string_view& text) {
     uint32_t code = lead & (0x7fU >> size);
     bool valid = true;
     for (const char c : text.substr(1, size - 1)) {
-      valid = valid && (static_cast<uint8_t>(c) & 0xc0) == 0x80;
+      valid = valid && is_continuation(c);
       code = code << 6 | (static_cast<uint8_t>(c) & 0x3fU);
     }
     if (valid && code >= kSmallest.at(size) && code <= 0x10ffff && code >> 11 != 0x1b)

@@ -113,28 +113,21 @@ Overlap from_sample(uint64_t only_a, uint64_t only_b, uint64_t both, double rate
 }
 
 Overlap from_three_counts(const Estimate& a, const Estimate& b, const Estimate& either) {
-  Overlap parts{.a = a,
-                .b = b,
-                .union_ = either,
-                .intersection = {},
-                .only_a = {},
-                .only_b = {},
-                .jaccard = {}};
   const auto bounded = [](Estimate part, double most_value, double most) {
     part.value = std::clamp(part.value, 0.0, most_value);
     part.lower = std::clamp(part.lower, 0.0, part.value);
     part.upper = std::clamp(part.upper, part.value, most);
     return part;
   };
-  parts.only_a = bounded(difference(either, b), a.value, a.upper);
-  parts.only_b = bounded(difference(either, a), b.value, b.upper);
-  parts.intersection = bounded(difference(a, difference(either, b)), std::min(a.value, b.value),
-                               std::min(a.upper, b.upper));
-  parts.jaccard = {.value = ratio(parts.intersection.value, either.value),
-                   .lower = ratio(parts.intersection.lower, either.upper),
-                   .upper = ratio(parts.intersection.upper, either.lower),
-                   .exact = parts.intersection.exact};
-  return adding_up(parts, a.value, b.value, parts.intersection.value);
+  const Estimate only_a = bounded(difference(either, b), a.value, a.upper);
+  const Estimate only_b = bounded(difference(either, a), b.value, b.upper);
+  const Estimate both = bounded(difference(a, difference(either, b)), std::min(a.value, b.value),
+                                std::min(a.upper, b.upper));
+  const Estimate jaccard = {.value = ratio(both.value, either.value),
+                            .lower = ratio(both.lower, either.upper),
+                            .upper = ratio(both.upper, either.lower),
+                            .exact = both.exact};
+  return adding_up({a, b, either, both, only_a, only_b, jaccard}, a.value, b.value, both.value);
 }
 
 }  // namespace nuniq::estimate

@@ -147,8 +147,7 @@ void read_bitmaps(ByteReader& in, int ranks, std::span<uint64_t> bitmaps) {
   // Any bytes decode to something. Only the ones that the encoder would write are accepted.
   ByteWriter again;
   write_bitmaps(bitmaps, again);
-  expect(std::equal(stored.begin(), stored.end(), again.view().begin(), again.view().end()),
-         "its bitmaps are badly coded");
+  expect(std::ranges::equal(stored, again.view()), "its bitmaps are badly coded");
 }
 
 }  // namespace nuniq::detail

@@ -94,9 +94,7 @@ std::vector<Plan> plan(double error, double max_distinct) {
     return std::pair(row.spec && !info_of(row.spec->kind).is_slow ? row.memory_bytes : SIZE_MAX,
                      row.error);
   };
-  std::min_element(rows.begin(), rows.end(), [&](const Plan& a, const Plan& b) {
-    return cost(a) < cost(b);
-  })->recommended = true;
+  std::ranges::min_element(rows, {}, cost)->recommended = true;
   return rows;
 }
 

@@ -13,11 +13,6 @@
 #include "simd/registers.hpp"
 
 namespace nuniq::detail {
-namespace {
-
-using simd::kRankBits;
-
-}  // namespace
 
 RankSketch::RankSketch(Kind kind, int precision, uint64_t seed)
     : Sketch(seed), precision_(checked_precision(kind, precision)), kind_(kind) {}
@@ -109,7 +104,8 @@ void RankSketch::merge_state(const Sketch& other) {
   std::vector<uint32_t> updates;
   for (uint32_t index = 0; index < source.register_count(); ++index) {
     for (uint64_t ranks = source.seen_ranks(index); ranks != 0; ranks &= ranks - 1) {
-      updates.push_back((index << kRankBits) + static_cast<uint32_t>(std::countr_zero(ranks)) + 1);
+      const auto rank = static_cast<uint32_t>(std::countr_zero(ranks)) + 1;
+      updates.push_back((index << simd::kRankBits) + rank);
     }
     if (updates.size() >= kBlock || index + 1 == source.register_count()) {
       absorb_updates(updates, source.precision_);

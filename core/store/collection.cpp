@@ -133,10 +133,7 @@ void read_table(CountsData& data, ByteReader& in, Allowance& allowance, PeriodNu
   for (size_t i = 0; i < states; ++i) {
     std::string label;
     for (size_t j = 0; j < data.shape.by.size(); ++j) label::append(read_name(in), label);
-    if (data.calendar) {
-      const int64_t period = periods.read(in, *data.calendar);
-      label::append_period(period, label);
-    }
+    if (data.calendar) label::append_period(periods.read(in, *data.calendar), label);
     expect(i == 0 || label::before(previous, label, data.shape.by.size()),
            "its labels are out of order");
     AnySketch sketch = read_sketch(in);

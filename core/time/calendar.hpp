@@ -46,7 +46,6 @@ class Calendar {
   /// One spelling for each length, so that 24h and 1d compare equal.
   std::string every() const;
   const std::string& zone_name() const { return zone_name_; }
-  const cctz::time_zone& zone() const { return zone_; }
 
  private:
   enum class Unit { seconds, weeks, months };

@@ -63,7 +63,8 @@ TimeFormat::TimeFormat(std::string_view format, bool appends_year) {
     has_offset_ = has_offset_ || is_one_of(letter, "zs");
     format_ += cctz_spelling(piece);
   }
-  wants_year_ = appends_year && !std::exchange(has_year_, has_year_ || appends_year);
+  wants_year_ = appends_year && !has_year_;
+  has_year_ = has_year_ || appends_year;
   if (wants_year_) format_ += " %E4Y";
 }
 
