@@ -24,7 +24,7 @@ inline constexpr uint32_t kMissing = UINT32_MAX;
   asm volatile("");
 }
 
-/// Comes before so many visits to random places of a table that may not be in the cache. If they
+/// Comes before so many visits to random entries of a table that may not be in the cache. If they
 /// will touch most of it, reading it in order first is twice as fast. Prefetches would be dropped.
 inline void load_ahead(std::span<const std::byte> table, size_t visits) {
   constexpr size_t kLine = 64;

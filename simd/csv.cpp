@@ -166,9 +166,9 @@ struct RowFinder {
       const Bits below_second = hn::AndNot(second, hn::Sub(second, one));
       const Bits counts = hn::PopulationCount(marks);
       const Bits after = hn::Add(so_far, running_sums(counts));
-      const auto places = halves(below_first, below_second);
-      const auto exist = hn::Lt(places, hn::Set(Offsets(), 64));
-      append_selected(Offsets(), hn::Add(places, twice(starts)), exist, index.row_ends + rows);
+      const auto positions = halves(below_first, below_second);
+      const auto exist = hn::Lt(positions, hn::Set(Offsets(), 64));
+      append_selected(Offsets(), hn::Add(positions, twice(starts)), exist, index.row_ends + rows);
       rows +=
           append_selected(Offsets(),
                           hn::Add(halves(hn::And(marks, below_first), hn::And(marks, below_second)),

@@ -92,7 +92,7 @@ class VectorHasher {
     }
     if constexpr (kOrder == Order::input) {
       store_hashes(Formula::end(begun), out + i);
-      for (i = 0; i < count; ++i) out_[places_[i]] = out[i];
+      for (i = 0; i < count; ++i) out_[indices_[i]] = out[i];
     } else {
       hn::BlendedStore(Formula::end(begun), hn::FirstN(Words(), count - i), Words(), out + i);
     }
@@ -131,21 +131,21 @@ class VectorHasher {
 
   HWY_INLINE size_t select(uint32_t shortest, uint32_t longest) {
     const Offsets d;
-    auto places = hn::Iota(d, 0);
+    auto indices = hn::Iota(d, 0);
     size_t count = 0;
     for (size_t i = 0, size = size_; i < size; i += kEntryLanes) {
       const auto entry = hn::Load(d, entries_ + i);
       const auto wanted = is_within(hn::And(entry, hn::Set(d, 255)), shortest, longest);
-      if constexpr (kOrder == Order::input) append_selected(d, places, wanted, places_ + count);
+      if constexpr (kOrder == Order::input) append_selected(d, indices, wanted, indices_ + count);
       count += append_selected(d, entry, wanted, selected_ + count);
-      places = hn::Add(places, hn::Set(d, kEntryLanes));
+      indices = hn::Add(indices, hn::Set(d, kEntryLanes));
     }
     return count;
   }
 
   alignas(64) uint32_t entries_[kBlock];
   alignas(64) uint32_t selected_[kBlock + kSlack];
-  alignas(64) uint32_t places_[kBlock + kSlack];
+  alignas(64) uint32_t indices_[kBlock + kSlack];
   const char* text_;
   uint32_t base_;  // What the entries' offsets count from.
   size_t size_;

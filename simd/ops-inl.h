@@ -35,13 +35,13 @@ constexpr bool kScalar = HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128;
 #endif
 
 /// For each byte, the positions of its set bits.
-inline constexpr auto kSetBitPlaces = [] {
-  std::array<std::array<uint8_t, 8>, 256> places{};
-  for (unsigned byte = 0; byte < places.size(); ++byte) {
+inline constexpr auto kSetBitPositions = [] {
+  std::array<std::array<uint8_t, 8>, 256> positions{};
+  for (unsigned byte = 0; byte < positions.size(); ++byte) {
     for (unsigned bits = byte, count = 0; bits != 0; bits &= bits - 1)
-      places[byte][count++] = static_cast<uint8_t>(std::countr_zero(bits));
+      positions[byte][count++] = static_cast<uint8_t>(std::countr_zero(bits));
   }
-  return places;
+  return positions;
 }();
 
 // Whether 64-bit lanes multiply in one instruction. Elsewhere scalar multiplies are faster.
@@ -127,7 +127,7 @@ HWY_INLINE size_t append_selected(D d, V values, M selected, hn::TFromD<D>* out)
   hn::StoreMaskBits(singles, hn::MaskFromVec(hn::BitCast(singles, hn::VecFromMask(d, selected))),
                     bits);
   const auto order = hn::PromoteTo(
-      Offsets(), hn::LoadU(hn::Rebind<uint8_t, Offsets>(), kSetBitPlaces[bits[0]].data()));
+      Offsets(), hn::LoadU(hn::Rebind<uint8_t, Offsets>(), kSetBitPositions[bits[0]].data()));
   hn::StoreU(V{_mm256_permutevar8x32_epi32(values.raw, order.raw)}, d, out);
   return hwy::PopCount(bits[0]) / (sizeof(*out) / 4);
 #elif HWY_TARGET == HWY_SVE || HWY_TARGET == HWY_SVE2
@@ -287,9 +287,9 @@ HWY_INLINE uint32_t* append_positions(uint64_t bits, uint32_t base, uint32_t* ou
   const auto count = static_cast<size_t>(hwy::PopCount(bits));
 #if HWY_TARGET == HWY_AVX3_DL
   const Bytes d;
-  const auto places = hn::Iota(d, 0);
+  const auto positions = hn::Iota(d, 0);
   // The merging form: the zeroing one waits for the register's old value on Zen 4.
-  __m512i packed = _mm512_mask_compress_epi8(places.raw, bits, places.raw);
+  __m512i packed = _mm512_mask_compress_epi8(positions.raw, bits, positions.raw);
   const auto first = hn::Set(Offsets(), base);
   for (size_t done = 0;; packed = _mm512_alignr_epi32(packed, packed, 4)) {
     const auto next = hn::LowerHalf(hn::LowerHalf(hn::Vec<Bytes>{packed}));
@@ -302,9 +302,9 @@ HWY_INLINE uint32_t* append_positions(uint64_t bits, uint32_t base, uint32_t* ou
   // ARM counts only leading zeros, so the bits are reversed once.
   asm("rbit %0, %0" : "+r"(bits));
   const auto write = [&](size_t i) HWY_ATTR {
-    const auto place = static_cast<uint32_t>(std::countl_zero(bits));
-    out[i] = base + place;
-    bits &= ~(uint64_t{1} << 63 >> place % 64);
+    const auto position = static_cast<uint32_t>(std::countl_zero(bits));
+    out[i] = base + position;
+    bits &= ~(uint64_t{1} << 63 >> position % 64);
   };
 #else
   const auto write = [&](size_t i) HWY_ATTR {

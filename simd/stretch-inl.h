@@ -54,7 +54,7 @@ alignas(64) inline constexpr auto kBlockBits = [] {
   return bits;
 }();
 
-/// Puts a bit for each lane of `mask` at the step's place in a word.
+/// Puts a bit for each lane of `mask` at the step's position in a word.
 template <class D, class M>
 HWY_INLINE uint64_t block_bits(D d, M mask, size_t step) {
 #if HWY_TARGET == HWY_NEON

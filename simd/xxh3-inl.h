@@ -100,7 +100,7 @@ struct WordPair {
 
 constexpr size_t kKeyLanes = hn::MaxLanes(Words());
 
-/// Loads 16 bytes from each place and transposes, which is several times faster than a gather.
+/// Loads 16 bytes from each address and transposes, which is several times faster than a gather.
 HWY_INLINE WordPair load_pairs(const char* const* from) {
   const hn::Full128<uint64_t> quarter;
   const Words d;

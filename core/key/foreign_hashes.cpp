@@ -35,8 +35,8 @@ constexpr uint64_t kPrime1 = 0x8d58ac26afe12e47;
 constexpr uint64_t kPrime2 = 0xc47b6e9e3a970ed3;
 constexpr uint64_t kPrime3 = 0xc6a4a7935bd1e995;
 
-/// Word number `i` from a place, which may be negative.
-uint64_t word_at(const char* place, int i) { return simd::load<uint64_t>(place + 8 * i); }
+/// The word that is `i` words from `origin`. `i` may be negative.
+uint64_t word_at(const char* origin, int i) { return simd::load<uint64_t>(origin + 8 * i); }
 
 uint64_t spread(uint64_t x) { return x ^ x >> 47; }
 

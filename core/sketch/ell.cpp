@@ -118,7 +118,7 @@ void Ell::raise_floor() {
   for (size_t i = 0; i < register_count() && settled >= kParts; ++i) {
     const uint32_t state = get_register(packed_.data(), i);
     const uint32_t largest = state >> kWindow;
-    // The window's places for values below 1 count as seen.
+    // The window's bits for values below 1 count as seen.
     const uint32_t absent = (1U << (kWindow + 1 - std::min(largest, kWindow + 1))) - 1;
     const auto unbroken = static_cast<uint32_t>(std::countr_one(seen_values(state) | absent));
     settled = std::min(settled, largest + unbroken - kWindow - 1);

@@ -129,11 +129,11 @@ void FkSampler::absorb_hashes(std::span<const uint64_t> hashes) {
 // remaining chance.
 uint32_t FkSampler::draw_variable() {
   const uint64_t n = next_candidate_;
-  const uint64_t place = n <= capacity_ ? n - 1 : high_product(random(), n) >> candidate_shift_;
+  const uint64_t variable = n <= capacity_ ? n - 1 : high_product(random(), n) >> candidate_shift_;
   candidate_shift_ = static_cast<int>(std::bit_width(n / capacity_ / 2));
   next_candidate_ +=
       1 + failures_before_success(candidate_shift_, candidate_shift_ == 0 ? 0 : random());
-  return place < capacity_ ? static_cast<uint32_t>(place) : kNone;
+  return variable < capacity_ ? static_cast<uint32_t>(variable) : kNone;
 }
 
 Estimate FkSampler::estimate(int k, const EstimateOptions& options) const {

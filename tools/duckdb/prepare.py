@@ -49,8 +49,8 @@ def fetch_headers(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with tarfile.open(fileobj=io.BytesIO(content)) as archive:
         for member in archive:
-            place, _, name = member.name.rpartition("/")
-            if name in HEADERS and place.endswith("duckdb/src/include"):
+            parent, _, name = member.name.rpartition("/")
+            if name in HEADERS and parent.endswith("duckdb/src/include"):
                 file = archive.extractfile(member)
                 assert file is not None
                 (folder / name).write_bytes(file.read())

@@ -32,8 +32,8 @@ Signed128 nanoseconds_of(Instant time) {
 double rounded(double value, int width) {
   if (width == 8 || value == 0 || std::isinf(value)) return value;
   const int digits = width == 4 ? 24 : 11;
-  const int last_place = std::max(std::ilogb(value), width == 4 ? -126 : -14) - digits + 1;
-  return std::ldexp(std::nearbyint(std::ldexp(value, -last_place)), last_place);
+  const int last_bit_exponent = std::max(std::ilogb(value), width == 4 ? -126 : -14) - digits + 1;
+  return std::ldexp(std::nearbyint(std::ldexp(value, -last_bit_exponent)), last_bit_exponent);
 }
 
 /// Also infinity, which no `Decimal` is.

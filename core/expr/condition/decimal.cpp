@@ -49,13 +49,13 @@ std::optional<Decimal> Decimal::parse(std::string_view text) {
 Threshold Decimal::scaled(int scale) const {
   constexpr int64_t kMostDigits = 38;
   constexpr Signed128 kBeyond = Signed128{INT64_MAX} << 64;
-  const int64_t places = exponent_ + scale;
+  const int64_t whole_digits = exponent_ + scale;
   if (sign_ == 0) return {};
-  if (places > kMostDigits) return {sign_ * kBeyond, false};
+  if (whole_digits > kMostDigits) return {sign_ * kBeyond, false};
   Signed128 whole = 0;
-  for (int64_t i = 0; i < places; ++i)
+  for (int64_t i = 0; i < whole_digits; ++i)
     whole = 10 * whole + (i < std::ssize(digits_) ? digits_[i] - '0' : 0);
-  const bool is_whole = std::ssize(digits_) <= places;
+  const bool is_whole = std::ssize(digits_) <= whole_digits;
   return {sign_ * whole - (sign_ < 0 && !is_whole ? 1 : 0), is_whole};
 }
 

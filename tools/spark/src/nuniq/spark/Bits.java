@@ -2,7 +2,7 @@ package nuniq.spark;
 
 import java.util.Arrays;
 
-/** A place in bytes, to read from or to write at. Bits fill each byte from its lowest. */
+/** A position in bytes, to read from or to write at. Bits fill each byte from its lowest. */
 final class Bits {
   byte[] bytes;
   private long position;
@@ -12,7 +12,7 @@ final class Bits {
     this.position = position;
   }
 
-  /** The bytes up to the place. */
+  /** The bytes up to the position. */
   int size() {
     return (int) (position + 7 >>> 3);
   }

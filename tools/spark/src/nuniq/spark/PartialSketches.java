@@ -40,7 +40,7 @@ final class PartialSketches<Batch> implements Iterator<InternalRow> {
   /** Null if the arguments are columns of the input, which are read where they lie. */
   private final UnsafeProjection argumentsOf;
 
-  private final int[] places;
+  private final int[] ordinals;
   private final boolean isGrouped;
   private final Map<UnsafeRow, Buffer[]> groups = new HashMap<>();
   private final long[] recentWords = new long[1 << RECENT_BITS];
@@ -59,15 +59,15 @@ final class PartialSketches<Batch> implements Iterator<InternalRow> {
     List<Expression> arguments = new ArrayList<>();
     List<DataType> types = new ArrayList<>();
     for (Expression key : keys) types.add(key.dataType());
-    places = new int[functions.length];
+    ordinals = new int[functions.length];
     boolean areColumns = true;
     for (int i = 0; i < functions.length; ++i) {
       arguments.add(functions[i].child);
       types.add(DataTypes.BinaryType);
-      places[i] = input.indexOf(functions[i].child);
-      areColumns &= places[i] >= 0;
+      ordinals[i] = input.indexOf(functions[i].child);
+      areColumns &= ordinals[i] >= 0;
     }
-    for (int i = 0; !areColumns && i < places.length; ++i) places[i] = i;
+    for (int i = 0; !areColumns && i < ordinals.length; ++i) ordinals[i] = i;
     argumentsOf = areColumns ? null : projection(arguments, input);
     resultOf = UnsafeProjection.create(types.toArray(new DataType[0]));
   }
@@ -133,7 +133,7 @@ final class PartialSketches<Batch> implements Iterator<InternalRow> {
       InternalRow arguments = argumentsOf == null ? row : argumentsOf.apply(row);
       for (int i = 0; i < buffers.length; ++i) {
         memory -= buffers[i].memoryBytes();
-        functions[i].add(buffers[i], arguments, places[i]);
+        functions[i].add(buffers[i], arguments, ordinals[i]);
         memory += buffers[i].memoryBytes();
       }
     }

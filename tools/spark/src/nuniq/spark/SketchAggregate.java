@@ -74,7 +74,7 @@ public final class SketchAggregate
     return buffer;
   }
 
-  /** Adds the argument's value, which a row has at the given place. */
+  /** Adds the argument's value, which a row has at the given ordinal. */
   void add(Buffer buffer, InternalRow row, int at) {
     if (row.isNullAt(at)) return;
     if (rule == null) rule = Keys.ruleFor(child.dataType());
