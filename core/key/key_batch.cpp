@@ -52,7 +52,10 @@ size_t KeyBatch::hash(uint64_t seed, uint64_t* out) const {
 }
 
 void KeyBatch::hash_in_place(uint64_t seed, uint64_t* out) const {
-  if (size_ == 1) return void(hash(seed, out));
+  if (size_ == 1) {
+    hash(seed, out);
+    return;
+  }
   switch (layout_) {
     case Layout::slices:
       simd::hash_slices(static_cast<const char*>(data_), starts_, {lengths_, size_}, seed,

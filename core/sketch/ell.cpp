@@ -204,7 +204,11 @@ void Ell::clear_state() {
 void Ell::write_payload(detail::ByteWriter& out) const {
   out.byte(static_cast<uint64_t>(precision_));
   out.byte(is_sparse() ? 0 : 1);
-  is_sparse() ? write_tokens(tokens_, out) : out.raw(packed_);
+  if (is_sparse()) {
+    write_tokens(tokens_, out);
+  } else {
+    out.raw(packed_);
+  }
 }
 
 void Ell::read_payload(detail::ByteReader& in) {

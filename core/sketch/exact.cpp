@@ -24,7 +24,11 @@ Exact::~Exact() = default;
 size_t Exact::size() const { return bulk_ ? bulk_->size() : keys_.size(); }
 
 void Exact::for_each(const std::function<void(std::span<const std::string_view>)>& visit) const {
-  bulk_ ? bulk_->for_each(visit) : keys_.for_each(visit);
+  if (bulk_) {
+    bulk_->for_each(visit);
+  } else {
+    keys_.for_each(visit);
+  }
 }
 
 void Exact::index() {

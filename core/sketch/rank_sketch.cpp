@@ -140,14 +140,22 @@ void RankSketch::clear_state() {
 void RankSketch::write_payload(ByteWriter& out) const {
   out.byte(static_cast<uint64_t>(precision_));
   out.byte(dense_ ? 1 : 0);
-  dense_ ? write_registers(out) : write_tokens(tokens_, out);
+  if (dense_) {
+    write_registers(out);
+  } else {
+    write_tokens(tokens_, out);
+  }
 }
 
 void RankSketch::read_payload(ByteReader& in) {
   precision_ = checked_precision(kind(), in.byte());
   const uint8_t form = in.byte();
   expect(form <= 1, "it is neither sparse nor dense");
-  form == 1 ? read_registers(in) : read_tokens(in, register_count() / kRegistersPerToken, tokens_);
+  if (form == 1) {
+    read_registers(in);
+  } else {
+    read_tokens(in, register_count() / kRegistersPerToken, tokens_);
+  }
 }
 
 }  // namespace nuniq::detail

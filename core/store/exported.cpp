@@ -17,7 +17,8 @@ bool append_hex_byte(std::string_view digits, std::string& bytes) {
   if (digits.size() < 2 ||
       std::from_chars(digits.data(), digits.data() + 2, byte, 16).ptr != digits.data() + 2)
     return false;
-  return bytes += static_cast<char>(byte), true;
+  bytes += static_cast<char>(byte);
+  return true;
 }
 
 std::optional<std::string> from_hex(std::string_view digits) {

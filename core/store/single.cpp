@@ -75,8 +75,9 @@ bool is_exported_sketch(const std::filesystem::path& path) try {
   std::ifstream file(path, std::ios::binary);
   const bool is_one_line = std::getline(file, line) && file.peek() == EOF;
   if (is_one_line && line.starts_with("\\x")) return true;
-  return line.size() >= (is_one_line ? kShortestLine : kShortestWrapped) &&
-         (load_any_system(path, std::nullopt), true);
+  if (line.size() < (is_one_line ? kShortestLine : kShortestWrapped)) return false;
+  load_any_system(path, std::nullopt);
+  return true;
 } catch (const DataError&) {
   return false;
 }

@@ -120,7 +120,8 @@ bool take_year(Scanner& in, Date& date) {
 
 bool take_year_unless_clock(Scanner& in, Date& date) {
   Scanner ahead = in;
-  if (ahead.take(','); !ahead.take_blanks()) return false;
+  ahead.take(',');
+  if (!ahead.take_blanks()) return false;
   date.lacks_year =
       ahead.digits_ahead() <= 2 && ahead.rest().substr(ahead.digits_ahead()).starts_with(':');
   return date.lacks_year || take_year(in = ahead, date);
@@ -174,10 +175,16 @@ bool take_offset(Scanner& in, Clock& clock) {
 /// An offset may be followed by its name, as Go, Java and JavaScript write it.
 bool take_zone(Scanner& in, Clock& clock) {
   if (!take_offset(in, clock)) return false;
-  if (!clock.offset) return clock.zone = in.take_letters(), true;
+  if (!clock.offset) {
+    clock.zone = in.take_letters();
+    return true;
+  }
   Scanner ahead = in;
   const bool is_apart = ahead.take_blanks();
-  if (ahead.take_any("([")) return in = Scanner({}), true;
+  if (ahead.take_any("([")) {
+    in = Scanner({});
+    return true;
+  }
   Clock again;
   const size_t letters = is_apart ? ahead.take_letters().size() : 0;
   if (letters > 5 || !is_apart ||
@@ -208,9 +215,10 @@ bool take_clock(Scanner& in, Clock& clock) {
   if (in.next() == '-' && !has_dashes && rest.find(':') == std::string_view::npos) return false;
   const char between = has_dashes ? '-' : ':';
   if ((in.take(between) || is_digit(in.next())) && !in.take_number(2, 2, minute)) return false;
-  if ((in.take(between) || is_digit(in.next())) &&
-      (!in.take_number(2, 2, second) || (clock.nanoseconds = in.take_fraction(), false)))
-    return false;
+  if (in.take(between) || is_digit(in.next())) {
+    if (!in.take_number(2, 2, second)) return false;
+    clock.nanoseconds = in.take_fraction();
+  }
   in.take_blanks();
   if (const bool afternoon = in.take_word("pm") || in.take_word("p.m.");
       afternoon || in.take_word("am") || in.take_word("a.m.")) {

@@ -12,10 +12,13 @@ namespace {
 /// The state of nuniq_merge.
 struct Union {
   void add(AnySketch other) {
-    sketch ? sketch->merge(*other) : void(sketch = std::move(other).release());
+    if (sketch) return sketch->merge(*other);
+    sketch = std::move(other).release();
   }
   void merge(const Union& other) {
-    if (other.sketch) sketch ? sketch->merge(*other.sketch) : add(*other.sketch);
+    if (!other.sketch) return;
+    if (sketch) return sketch->merge(*other.sketch);
+    add(*other.sketch);
   }
 
   std::unique_ptr<Sketch> sketch;
@@ -64,7 +67,8 @@ void give_sketch(const EngineState& state, duckdb_vector result, idx_t row) {
 }
 
 void give_union(const Union& state, duckdb_vector result, idx_t row) {
-  state.sketch ? give_bytes(*state.sketch, result, row) : set_null(result, row);
+  if (state.sketch) return give_bytes(*state.sketch, result, row);
+  set_null(result, row);
 }
 
 /// DuckDB's callbacks for an aggregate.

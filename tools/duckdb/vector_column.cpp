@@ -104,7 +104,8 @@ void VectorColumn::read_enums(duckdb_logical_type type) {
                                                         duckdb_free);
       entry->second = name.get();
     }
-    return out += entry->second, true;
+    out += entry->second;
+    return true;
   });
   column_ = names_.column();
 }

@@ -26,7 +26,10 @@ std::optional<Decimal> Decimal::parse(std::string_view text) {
   number.sign_ = take_sign(text);
   std::string& digits = number.digits_ = take_digits(text);
   number.exponent_ = std::ssize(digits);
-  if (text.starts_with('.')) text.remove_prefix(1), digits += take_digits(text);
+  if (text.starts_with('.')) {
+    text.remove_prefix(1);
+    digits += take_digits(text);
+  }
   if (digits.empty()) return std::nullopt;
   if (text.starts_with('e') || text.starts_with('E')) {
     text.remove_prefix(1);
