@@ -1,7 +1,6 @@
 #include <nuniq/cpu.hpp>
 
 #include <cstdlib>
-#include <string>
 
 #include <nuniq/error.hpp>
 

@@ -1,7 +1,6 @@
 #include "core/sketch/kinds.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <utility>
 

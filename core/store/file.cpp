@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 
 #include <nuniq/detail/flat_set.hpp>
 #include <nuniq/detail/memory_budget.hpp>

@@ -1,7 +1,6 @@
 // Storing and loading one sketch.
 #include <nuniq/any_sketch.hpp>
 
-#include <algorithm>
 #include <fstream>
 
 #include "core/base/text.hpp"

@@ -1,9 +1,9 @@
 #include "core/time/time_format.hpp"
 
+#include <cmath>
+
 #include <nuniq/error.hpp>
 
-#include <cmath>
-#include <utility>
 #include "core/base/text.hpp"
 #include "core/time/calendar.hpp"
 #include "core/time/time_parser.hpp"
