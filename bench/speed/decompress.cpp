@@ -4,15 +4,14 @@
 
 #include <algorithm>
 
-#include "core/read/detect/folder.hpp"
+#include "core/io/store.hpp"
 #include "core/read/parquet/page.hpp"
 
 namespace {
 
 using namespace nuniq;
 
-void decompress_file(const InputFile& input, std::span<char*> names) {
-  const FileSource file(input.path);
+void decompress_file(const File& file, std::span<char*> names) {
   const parquet::Footer footer(file);
   std::vector<size_t> leaves;
   for (size_t i = 0; i < footer.leaves().size(); ++i) {
@@ -35,11 +34,13 @@ void decompress_file(const InputFile& input, std::span<char*> names) {
 
 int main(int count, char** words) try {
   if (count < 3) return 2;
-  std::vector<std::string> warnings;
-  const std::filesystem::path path = words[1];
-  const std::vector<InputFile> files = list_files({&path, 1}, warnings);
+  const std::unique_ptr<Store> store = make_local_store();
+  std::vector<FileEntry> files;
+  std::vector<Diagnostic> warnings;
+  store->list(words[1], files, warnings);
   tbb::parallel_for(size_t{0}, files.size(), [&](size_t i) {
-    decompress_file(files[i], {words + 2, words + count});
+    if (const OpenFile opened = store->open(files[i]); opened.file)
+      decompress_file(*opened.file, {words + 2, words + count});
   });
 } catch (const std::exception&) {
   return 1;

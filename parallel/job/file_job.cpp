@@ -1,8 +1,5 @@
 #include "parallel/job/file_job.hpp"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "core/base/names.hpp"
@@ -11,38 +8,38 @@
 namespace nuniq {
 namespace {
 
-namespace fs = std::filesystem;
-
-std::optional<uint64_t> total_size(std::span<const InputFile> files) {
+std::optional<uint64_t> total_size(const Store& store, std::span<const FileEntry> files) {
   uint64_t total = 0;
-  for (const InputFile& file : files) {
-    struct stat status {};
-    if ((file.path == "-" ? fstat(STDIN_FILENO, &status) : stat(file.path.c_str(), &status)) != 0 ||
-        !S_ISREG(status.st_mode))
-      return std::nullopt;
-    total += static_cast<uint64_t>(status.st_size);
+  for (const FileEntry& file : files) {
+    const std::optional<uint64_t> size = store.size_of(file);
+    if (!size) return std::nullopt;
+    total += *size;
   }
   return total;
 }
 
 }  // namespace
 
-FileJob::FileJob(std::span<const fs::path> paths, Question& question, const RunOptions& run,
-                 Workers& workers)
+FileJob::FileJob(std::span<const std::filesystem::path> paths, Question& question,
+                 const RunOptions& run, Workers& workers, std::shared_ptr<Store> store)
     : question_(question),
       run_(run),
       workers_(workers),
+      store_(std::move(store)),
       pruner_(question.queries),
       request_(question.request),
-      chunk_bytes_(std::min(run.chunk_bytes, request_.options.max_record)),
-      reads_standard_input_twice_(std::ranges::count(paths, "-") > 1) {
+      chunk_bytes_(std::min(run.chunk_bytes, request_.options.max_record)) {
   refuse_if(run.chunk_bytes < 1 || run.chunk_bytes > size_t{256} << 20,
             "chunk_bytes must be from 1 byte to 256 MiB");
   const auto has_filter = [](const Query& query) { return !query.filters.empty(); };
   if (std::ranges::any_of(question.queries, has_filter)) request_.predicate = &pruner_;
-  const fs::path standard_input = "-";
+  list(paths);
+}
+
+void FileJob::list(std::span<const std::filesystem::path> paths) {
   std::vector<Diagnostic> warnings;
-  files_ = list_files(paths.empty() ? std::span(&standard_input, 1) : paths, warnings);
+  if (paths.empty()) store_->list("-", files_, warnings);
+  for (const auto& path : paths) store_->list(path.native(), files_, warnings);
   for (Diagnostic& warning : warnings) report_.add(std::move(warning));
   end_of_files_ = files_.size();
 }
@@ -101,8 +98,10 @@ void FileJob::work(Slot& slot, Deadline deadline, bool until_bound) {
 
 bool FileJob::open(Slot& slot, Deadline deadline) {
   if (slot.pipeline) return true;
-  if (!slot.input)
-    slot.input = std::make_unique<FileParts>(files_[slot.file], request_, chunk_bytes_);
+  if (!slot.input) {
+    const FileEntry& entry = files_[slot.file];
+    slot.input = std::make_unique<FileParts>(entry, store_->open(entry), request_, chunk_bytes_);
+  }
   if (!slot.input->open(deadline, eager_, listed_)) return false;
   const Input& part = slot.input->part();
   if (part.scan() == nullptr) return true;
@@ -117,7 +116,9 @@ void FileJob::bind_queries(const Schema* schema) {
   if (schema != nullptr) listed_ = schema->listed;
   (*bind_)(question_.bind(schema));
   executor_.emplace(question_.queries, question_.on_malformed, workers_);
-  if (files_.size() > 1 && !executor_->needs_inputs_in_order() && !reads_standard_input_twice_)
+  const bool reads_standard_input_twice =
+      std::ranges::count_if(files_, &FileEntry::is_standard_input) > 1;
+  if (files_.size() > 1 && !executor_->needs_inputs_in_order() && !reads_standard_input_twice)
     slots_.resize(std::min(files_.size(), workers_.count()));
 }
 
@@ -132,19 +133,19 @@ void FileJob::check_absent_columns(const Slot& slot) {
     if (column.presence != ScanColumn::Presence::absent) continue;
     const std::lock_guard lock(probing_);
     if (!probed_.insert(i).second) continue;
-    const auto may_have = [&](const InputFile& file) { return may_have_column(file, i); };
-    const bool is_alone = files_.size() == 1 && part.name() == FileSource::name_of(files_[0].path);
+    const auto may_have = [&](const FileEntry& file) { return may_have_column(file, i); };
+    const bool is_alone = files_.size() == 1 && part.name() == files_[0].name();
     if (is_alone ||
         (!projection.all_columns && std::none_of(files_.rbegin(), files_.rend(), may_have)))
       throw UsageError(no_such_column(column.name, schema.known_names).at(part.name()));
   }
 }
 
-bool FileJob::may_have_column(const InputFile& file, size_t column) const {
-  if (std::error_code unknown; file.path == "-" || !fs::is_regular_file(file.path, unknown))
-    return true;
+bool FileJob::may_have_column(const FileEntry& file, size_t column) const {
   try {
-    Input input(file, nullptr, request_, chunk_bytes_);
+    // A stream can be read only once.
+    if (file.is_standard_input() || !store_->size_of(file)) return true;
+    Input input(file, store_->open(file), request_, chunk_bytes_);
     if (!input.open(Deadline::max(), false, {}) || input.archive() != nullptr) return true;
     const Schema& schema = input.schema();
     return column < schema.sources.size() &&
@@ -181,7 +182,7 @@ void FileJob::fail(Slot& slot) {
 }
 
 Progress FileJob::progress() {
-  if (!std::exchange(sized_, true)) total_bytes_ = total_size(files_);
+  if (!std::exchange(sized_, true)) total_bytes_ = total_size(*store_, files_);
   uint64_t bytes = closed_bytes_;
   for (const Slot& slot : slots_) bytes += slot.input ? slot.input->bytes_taken() : 0;
   return {bytes, total_bytes_};

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <set>
 
+#include "core/io/store.hpp"
 #include "core/query/pruner.hpp"
 #include "core/read/detect/parts.hpp"
 #include "parallel/job/job_report.hpp"
@@ -19,7 +20,7 @@ class FileJob {
 
   /// Lists the files. No path at all is standard input. The arguments must outlive the job.
   FileJob(std::span<const std::filesystem::path> paths, Question& question, const RunOptions& run,
-          Workers& workers);
+          Workers& workers, std::shared_ptr<Store> store = make_store());
 
   /// Calls `bind` once, as soon as the columns are known. After that it calls `on_watch`, if there
   /// is one, every `run.watch`, on this thread and while no unit is in flight. Throws the error of
@@ -38,13 +39,14 @@ class FileJob {
     std::unique_ptr<Pipeline> pipeline;
   };
 
+  void list(std::span<const std::filesystem::path> paths);
   bool finished() const;
   bool round(Deadline deadline);
   void work(Slot& slot, Deadline deadline, bool until_bound);
   bool open(Slot& slot, Deadline deadline);
   void bind_queries(const Schema* schema);
   void check_absent_columns(const Slot& slot);
-  bool may_have_column(const InputFile& file, size_t column) const;
+  bool may_have_column(const FileEntry& file, size_t column) const;
   void add_to_report(const Slot& slot, JobReport& report) const;
   void close(Slot& slot);
   void fail(Slot& slot);
@@ -53,12 +55,12 @@ class FileJob {
   Question& question_;
   const RunOptions& run_;
   Workers& workers_;
+  std::shared_ptr<Store> store_;
   Pruner pruner_;
   ScanRequest request_;
   size_t chunk_bytes_;
   JobReport report_;
-  std::vector<InputFile> files_;
-  bool reads_standard_input_twice_;
+  std::vector<FileEntry> files_;
 
   const Bind* bind_ = nullptr;
   std::optional<Executor> executor_;

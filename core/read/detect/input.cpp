@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.hpp"
-#include "core/read/bytes/signature.hpp"
+#include "core/io/stream/signature.hpp"
 #include "core/read/detect/detect.hpp"
 #include "core/read/parquet/parquet_scan.hpp"
 #include "core/read/text/splitter.hpp"
@@ -44,27 +44,28 @@ void check_encoding(const std::string& encoding) {
   if (!encoding.empty() && !names_utf8(encoding)) transcode(nullptr, iconv_name(encoding));
 }
 
-Input::Input(const InputFile& input, std::unique_ptr<Source> member, const ScanRequest& request,
-             size_t chunk_bytes)
+Input::Input(FileEntry entry, OpenFile file, const ScanRequest& request, size_t chunk_bytes)
     : request_(request),
       chunk_bytes_(chunk_bytes),
-      path_columns_(input.path_columns()),
-      name_(FileSource::name_of(input.path)),
-      is_in_folder_(input.given_size < input.path.size()),
+      entry_(std::move(entry)),
+      name_(entry_.name()),
+      file_(std::move(file.file)),
+      may_be_endless_(file.may_be_endless),
       sample_size_(kFirstSample) {
-  is_plain_ = member == nullptr;
+  is_plain_ = file_ != nullptr;
   if (is_plain_) {
-    member = std::make_unique<FileSource>(input.path);
-    file_ = static_cast<FileSource*>(member.get());
+    file.stream = std::make_unique<FileCursor>(*file_);
+    cursor_ = static_cast<FileCursor*>(file.stream.get());
   }
-  text_ = std::make_unique<Lookahead>(std::move(member));
+  text_ = std::make_unique<Lookahead>(std::move(file.stream));
+  outermost_ = text_.get();
 }
 
 bool Input::open(Deadline deadline, bool eager, std::span<const std::string> listed) {
   deadline_ = deadline;
   eager_ = eager;
   const auto advised = [&](Diagnostic error) {
-    if (!is_in_folder_) return error;
+    if (!entry_.is_in_folder()) return error;
     error.advice += concat(error.advice.empty() ? "" : "; ",
                            "to leave this file out, give the others by a glob, such as "
                            "DIR/access.log* or DIR/*.csv");
@@ -72,7 +73,8 @@ bool Input::open(Deadline deadline, bool eager, std::span<const std::string> lis
   };
   try {
     while (step_ != Step::done) {
-      if (!take_step({options_, request_.projection, request_.predicate, listed, path_columns_}))
+      if (!take_step(
+              {options_, request_.projection, request_.predicate, listed, entry_.partitions}))
         return false;
     }
   } catch (const DataError& error) {
@@ -98,13 +100,13 @@ uint64_t Input::bytes_taken() const {
   if (archive_ && archive_->bytes_fetched() > 0) return archive_->bytes_fetched();
   const std::optional<double> share = scan_ && !spooled_ ? scan_->share_claimed() : std::nullopt;
   return share ? static_cast<uint64_t>(*share * static_cast<double>(file_->size()))
-               : file_->bytes_taken();
+               : (cursor_ != nullptr ? cursor_->offset() : outermost_->bytes_read());
 }
 
 bool Input::open_parquet(const Request& request) {
   if (options_.format != Format::detect && options_.format != Format::parquet)
     throw DataError("this is a Parquet file; leave out `format`");
-  if (!is_plain_ || !file_->is_seekable()) {
+  if (!is_plain_) {
     if (!spool_) spool_.emplace();
     if (!spool_->copy(*text_, deadline_)) return false;
     spooled_ = std::move(*spool_).file(name_);
@@ -164,8 +166,7 @@ void Input::decompress() {
   constexpr int kMostLayers = 3;
   Compression compression = compression_of(sample());
   if (compression == Compression::none && is_archive(sample())) {
-    archive_ =
-        std::make_unique<Archive>(*text_, is_plain_ && file_->is_seekable() ? file_ : nullptr);
+    archive_ = std::make_unique<Archive>(*text_, is_plain_ ? file_.get() : nullptr);
     step_ = Step::done;
     return;
   }
@@ -190,8 +191,7 @@ void Input::decompress() {
 // A log that is truncated while it is open has as many zeros as it had bytes.
 void Input::skip_nuls() {
   const size_t run = std::min(sample().find_first_not_of('\0'), sample().size());
-  const bool may_be_endless = file_ != nullptr && file_->is_device();
-  const bool skips = !options_.raw && !options_.zero_terminated && !may_be_endless &&
+  const bool skips = !options_.raw && !options_.zero_terminated && !may_be_endless_ &&
                      (skipped_nuls_ > 0 || leading_nuls(sample()) > 0);
   if (skips && run > 0) {
     text_->skip(run);
@@ -284,14 +284,14 @@ bool Input::detect(const Request& request) {
   layout_->lists_all = request.projection.all_columns;
   layout_->header_lines += skipped_rows_;
   text_->skip(layout_->header_bytes);
-  is_plain_ = is_plain_ && file_->is_seekable() && !text_->complete();
+  is_plain_ = is_plain_ && !text_->complete();
   if (is_plain_) {
-    file_->unread(text_->ahead().size());
+    cursor_->unread(text_->ahead().size());
     text_->skip(text_->ahead().size());
   }
   if (!layout_->columns.empty() || !text_->ended())
     scan_ = make_text_scan(
-        {name_, *text_, is_plain_ ? file_ : nullptr, *layout_, options_, chunk_bytes_});
+        {name_, *text_, is_plain_ ? cursor_ : nullptr, *layout_, options_, chunk_bytes_});
   step_ = Step::done;
   return true;
 }

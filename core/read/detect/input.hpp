@@ -1,12 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 
-#include "core/read/bytes/archive.hpp"
-#include "core/read/bytes/file_source.hpp"
-#include "core/read/bytes/spool.hpp"
-#include "core/read/detect/folder.hpp"
+#include "core/io/file.hpp"
+#include "core/io/spool.hpp"
+#include "core/io/stream/archive.hpp"
 #include "core/read/text/layout.hpp"
 
 namespace nuniq {
@@ -14,9 +12,7 @@ namespace nuniq {
 /// From one file to its scan. Its compression, format, encoding and layout are found from its top.
 class Input {
  public:
-  /// `member` has the bytes of a file that is in an archive, and is null for any other.
-  Input(const InputFile& input, std::unique_ptr<Source> member, const ScanRequest& request,
-        size_t chunk_bytes);
+  Input(FileEntry entry, OpenFile file, const ScanRequest& request, size_t chunk_bytes);
 
   /// Reads as far as the first record, and returns false if the deadline comes first; it can then
   /// be called again. Detection waits for a sample of fixed size, so that timing never decides
@@ -62,14 +58,16 @@ class Input {
   const ScanRequest& request_;
   const FormatOptions& options_ = request_.options;
   size_t chunk_bytes_;
-  std::vector<PathColumn> path_columns_;
+  FileEntry entry_;
   std::string name_;
-  bool is_in_folder_;
-  FileSource* file_ = nullptr;
+  std::unique_ptr<File> file_;
+  bool may_be_endless_;
+  FileCursor* cursor_ = nullptr;
+  const Lookahead* outermost_;
   std::unique_ptr<Lookahead> text_;
   std::unique_ptr<Archive> archive_;
   std::optional<Spool> spool_;
-  std::unique_ptr<FileSource> spooled_;
+  std::unique_ptr<File> spooled_;
   std::optional<Layout> layout_;
   Schema schema_;  // Of a file that is not text.
   std::unique_ptr<Scan> scan_;

@@ -4,6 +4,7 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
+#include "core/io/file_names.hpp"
 
 namespace nuniq {
 namespace {
@@ -15,9 +16,10 @@ size_t hash_of_member(const std::string& name) {
 
 }  // namespace
 
-FileParts::FileParts(const InputFile& file, const ScanRequest& request, size_t chunk_bytes)
-    : request_(request), chunk_bytes_(chunk_bytes), given_size_(file.given_size) {
-  stack_.push_back({std::make_unique<Input>(file, nullptr, request, chunk_bytes)});
+FileParts::FileParts(const FileEntry& entry, OpenFile file, const ScanRequest& request,
+                     size_t chunk_bytes)
+    : request_(request), chunk_bytes_(chunk_bytes), given_size_(entry.given_size) {
+  stack_.push_back({std::make_unique<Input>(entry, std::move(file), request, chunk_bytes)});
 }
 
 FileParts::~FileParts() {
@@ -57,10 +59,11 @@ void FileParts::enter_next_member() {
         !std::exchange(level.has_repeated_member, true)) {
       outer.warn_once({DiagnosticCode::repeated_member, {quote(member->name)}});
     }
-    const InputFile file{concat(outer.name(), "/", member->name),
-                         std::min(given_size_, stack_.front().input->name().size())};
-    return stack_.push_back(
-        {std::make_unique<Input>(file, outer.archive()->bytes(), request_, chunk_bytes_)});
+    FileEntry entry = FileEntry::at(concat(outer.name(), "/", member->name),
+                                    std::min(given_size_, stack_.front().input->name().size()));
+    stack_.push_back({std::make_unique<Input>(
+        std::move(entry), OpenFile{.stream = outer.archive()->bytes()}, request_, chunk_bytes_)});
+    return;
   }
   if (level.members.empty()) throw DataError("the archive has no file to read");
   for (const Diagnostic& warning : outer.archive()->warnings()) outer.warn_once(warning);

@@ -11,7 +11,7 @@ class FileParts {
  public:
   static constexpr size_t kDeepestArchive = 3;
 
-  FileParts(const InputFile& file, const ScanRequest& request, size_t chunk_bytes);
+  FileParts(const FileEntry& entry, OpenFile file, const ScanRequest& request, size_t chunk_bytes);
   FileParts(const FileParts&) = delete;
   FileParts& operator=(const FileParts&) = delete;
   ~FileParts();

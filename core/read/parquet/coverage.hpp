@@ -15,6 +15,6 @@ struct Coverage {
 
 /// Throws `DataError` if there is another file, or a page that the footer does not list, before
 /// `footer_offset`. Other bytes are allowed, since writers leave padding and indexes of their own.
-void check_coverage(const FileSource& file, const Coverage& coverage, uint64_t footer_offset);
+void check_coverage(const File& file, const Coverage& coverage, uint64_t footer_offset);
 
 }  // namespace nuniq::parquet

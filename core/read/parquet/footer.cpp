@@ -67,10 +67,10 @@ std::optional<uint64_t> cover_chunk(Thrift& in, Coverage& coverage) {
 
 }  // namespace
 
-Footer::Footer(const FileSource& file) {
+Footer::Footer(const File& file) {
   const auto bytes_at = [&](uint64_t offset, size_t size) {
     std::string bytes(size, '\0');
-    file.fetch_at(offset, bytes);
+    file.read_at(offset, bytes);
     return bytes;
   };
   const std::string tail = file.size() < 12 ? "" : bytes_at(file.size() - 8, 8);

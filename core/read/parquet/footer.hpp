@@ -3,7 +3,7 @@
 #include <optional>
 
 #include <array>
-#include "core/read/bytes/file_source.hpp"
+#include "core/io/file.hpp"
 #include "core/read/parquet/leaf.hpp"
 #include "core/read/parquet/thrift.hpp"
 
@@ -39,7 +39,7 @@ class Footer {
  public:
   static constexpr size_t kLargest = size_t{256} << 20;
 
-  explicit Footer(const FileSource& file);
+  explicit Footer(const File& file);
   Footer(const Footer&) = delete;
   Footer& operator=(const Footer&) = delete;
 

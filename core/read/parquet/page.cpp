@@ -55,7 +55,7 @@ Runs take_levels(ByteCursor& in, const Page::Header& header, size_t which, uint3
 
 std::string_view Page::load() {
   buffer_ = PageBuffer(header.stored_size);
-  file_.fetch_at(header.offset, buffer_.bytes());
+  file_.read_at(header.offset, buffer_.bytes());
   const std::string_view stored = buffer_.text();
   require(!header.checksum || header.checksum == checksum_of(stored),
           "a page's checksum does not match");
@@ -101,7 +101,7 @@ Page::Header PageFinder::read_header() {
   constexpr size_t kLargestHeader = size_t{16} << 20;
   for (;; header_room_ *= 4) {
     std::string bytes(std::min<uint64_t>(header_room_, chunk_.end - chunk_.begin), '\0');
-    file_->fetch_at(chunk_.begin, bytes);
+    file_->read_at(chunk_.begin, bytes);
     try {
       Thrift in(bytes);
       Page::Header header = parse_header(in);
@@ -139,7 +139,7 @@ std::shared_ptr<Page> PageFinder::next() {
   }
 }
 
-bool has_values_at(const FileSource& file, uint64_t begin, uint64_t end) {
+bool has_values_at(const File& file, uint64_t begin, uint64_t end) {
   if (begin >= end) return false;
   ColumnChunk chunk;
   chunk.entries = UINT64_MAX;

@@ -39,7 +39,7 @@ class Page {
     size_t longest = 0;
   };
 
-  Page(const FileSource& file, const Leaf& leaf, uint64_t codec, const Header& header)
+  Page(const File& file, const Leaf& leaf, uint64_t codec, const Header& header)
       : header(header), file_(file), leaf_(leaf), codec_(codec) {}
 
   const Contents& contents();
@@ -53,7 +53,7 @@ class Page {
  private:
   std::string_view load();
 
-  const FileSource& file_;
+  const File& file_;
   const Leaf& leaf_;
   uint64_t codec_;
   std::mutex loading_;
@@ -66,7 +66,7 @@ class Page {
 class PageFinder {
  public:
   /// No page may be larger than `limit`.
-  PageFinder(const FileSource& file, const Leaf& leaf, const ColumnChunk& chunk, size_t limit)
+  PageFinder(const File& file, const Leaf& leaf, const ColumnChunk& chunk, size_t limit)
       : file_(&file), leaf_(&leaf), chunk_(chunk), limit_(limit) {}
 
   bool done() const { return chunk_.entries == 0; }
@@ -79,7 +79,7 @@ class PageFinder {
  private:
   Page::Header read_header();
 
-  const FileSource* file_;
+  const File* file_;
   const Leaf* leaf_;
   ColumnChunk chunk_;  // What is left of it.
   size_t limit_;
@@ -88,6 +88,6 @@ class PageFinder {
 };
 
 /// Whether the bytes from `begin` to `end` start with pages, of which one has an entry.
-bool has_values_at(const FileSource& file, uint64_t begin, uint64_t end);
+bool has_values_at(const File& file, uint64_t begin, uint64_t end);
 
 }  // namespace nuniq::parquet

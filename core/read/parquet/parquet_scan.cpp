@@ -27,7 +27,7 @@ struct Rows final : Scan::Unit {
 
 class ParquetScan final : public Scan {
  public:
-  ParquetScan(const FileSource& file, const Request& request, size_t chunk_bytes, Schema& schema)
+  ParquetScan(const File& file, const Request& request, size_t chunk_bytes, Schema& schema)
       : file_(file),
         predicate_(request.predicate),
         largest_page_(std::max(kLargestPage, request.options.max_record)),
@@ -167,7 +167,7 @@ class ParquetScan final : public Scan {
     return schema_.batch(count, rows.columns, [&](size_t i) { return rows.values[i]; });
   }
 
-  const FileSource& file_;
+  const File& file_;
   const Predicate* predicate_;
   size_t largest_page_;
   const Schema& schema_;
@@ -187,7 +187,7 @@ class ParquetScan final : public Scan {
 
 }  // namespace
 
-std::unique_ptr<Scan> make_scan(const FileSource& file, const Request& request, size_t chunk_bytes,
+std::unique_ptr<Scan> make_scan(const File& file, const Request& request, size_t chunk_bytes,
                                 Schema& schema) {
   return std::make_unique<ParquetScan>(file, request, chunk_bytes, schema);
 }

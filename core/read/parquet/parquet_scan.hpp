@@ -7,14 +7,14 @@
 // No array is built. A batch points into the page, or at the indices of its dictionary.
 #pragma once
 
-#include "core/read/bytes/file_source.hpp"
+#include "core/io/file.hpp"
 #include "core/read/scan/scan.hpp"
 
 namespace nuniq::parquet {
 
 /// Reads the footer, and fills the schema. The file, the request and the schema must outlive the
 /// scan.
-std::unique_ptr<Scan> make_scan(const FileSource& file, const Request& request, size_t chunk_bytes,
+std::unique_ptr<Scan> make_scan(const File& file, const Request& request, size_t chunk_bytes,
                                 Schema& schema);
 
 }  // namespace nuniq::parquet

@@ -5,7 +5,7 @@
 
 #include "core/column/batch.hpp"
 #include "core/column/report.hpp"
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 #include "core/read/scan/schema.hpp"
 
 namespace nuniq {

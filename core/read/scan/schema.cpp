@@ -34,16 +34,16 @@ std::vector<ProjectedColumn> Request::columns_after(std::span<const std::string>
 
 std::optional<ScanColumn> Request::from_path(const std::string& name) const {
   std::vector<std::string> keys;
-  for (const PathColumn& column : path_columns) keys.push_back(column.key);
+  for (const PartitionValue& column : partitions) keys.push_back(column.key);
   const std::vector<size_t> found = matches(name, keys);
   if (found.empty()) return std::nullopt;
   return ScanColumn{.name = name,
-                    .constant = std::make_shared<Constant>(path_columns[found.back()].value)};
+                    .constant = std::make_shared<Constant>(partitions[found.back()].value)};
 }
 
 std::vector<std::string> Request::all_names(std::vector<std::string> own) const {
   if (!listed.empty()) return {listed.begin(), listed.end()};
-  for (const PathColumn& column : path_columns) {
+  for (const PartitionValue& column : partitions) {
     if (column.is_listed && matches(column.key, own).empty()) own.push_back(column.key);
   }
   return own;

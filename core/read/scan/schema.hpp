@@ -5,6 +5,7 @@
 
 #include "core/column/batch.hpp"
 #include "core/column/text_buffer.hpp"
+#include "core/io/file.hpp"
 #include "core/read/scan/request.hpp"
 
 namespace nuniq {
@@ -48,14 +49,6 @@ struct ScanColumn {
   std::shared_ptr<const Constant> constant = {};
 };
 
-/// A folder that is named `key=value`.
-struct PathColumn {
-  std::string key;
-  std::optional<std::string> value;
-  /// Whether it is below a folder that was given, and so is one of all the columns.
-  bool is_listed = false;
-};
-
 /// A `ScanRequest`, with what is particular to one input.
 struct Request {
   /// The columns to look for: first the names that `all_columns` has listed, then the projection.
@@ -70,7 +63,7 @@ struct Request {
   const Predicate* predicate;
   /// The columns that `all_columns` took from an earlier file.
   std::span<const std::string> listed;
-  std::span<const PathColumn> path_columns;
+  std::span<const PartitionValue> partitions;
 };
 
 struct Schema {

@@ -4,7 +4,7 @@
 
 #include "core/read/scan/request.hpp"
 
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 
 namespace nuniq {
 

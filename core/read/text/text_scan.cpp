@@ -34,7 +34,7 @@ struct Chunk final : Scan::Unit {
   size_t capacity = 0;
   std::vector<char> long_text;  // In place of the buffer, when the headroom is too small.
   std::span<char> text;
-  std::optional<FileSource::Extent> extent;
+  std::optional<ByteRange> range;
   Frames frames;  // Their text follows what has been read.
   bool has_frames = false;
   bool is_last = false;
@@ -76,7 +76,12 @@ class TextScan final : public Scan {
         layout_(input.layout),
         is_small_(input.text.complete()),
         framer_(layout_.make_framer ? layout_.make_framer() : nullptr),
-        section_(std::shared_ptr<void>(), &layout_.first) {}
+        section_(std::shared_ptr<void>(), &layout_.first) {
+    const FileCursor* cursor = input.plain_file;
+    if (cursor == nullptr || cursor->offset() >= cursor->file().size()) return;
+    const ByteRange rest{cursor->offset(), cursor->file().size() - cursor->offset()};
+    cursor->file().prefetch({&rest, 1});
+  }
 
   bool is_small() const override { return is_small_; }
 
@@ -89,12 +94,12 @@ class TextScan final : public Scan {
     chunk.number = claimed_++;
     chunk.error = nullptr;
     chunk.is_unterminated = false;
-    chunk.extent = input_.plain_file != nullptr ? input_.plain_file->claim(capacity) : std::nullopt;
-    size_t size = chunk.extent ? chunk.extent->size : 0;
+    chunk.range = input_.plain_file != nullptr ? input_.plain_file->claim(capacity) : std::nullopt;
+    size_t size = chunk.range ? chunk.range->size : 0;
     keep_error(chunk, [&] {
       constexpr size_t kLargestFrame = size_t{16} << 20;
       const size_t most = std::min(kLargestFrame + capacity, input_.options.max_record);
-      for (size_t count = 1; !chunk.extent && size < capacity && count > 0; size += count) {
+      for (size_t count = 1; !chunk.range && size < capacity && count > 0; size += count) {
         chunk.has_frames =
             input_.text.take_frames(capacity - size, most - size, chunk.frames, deadline);
         count = chunk.has_frames
@@ -103,7 +108,7 @@ class TextScan final : public Scan {
       }
     });
     chunk.text = {chunk.body(), size};
-    chunk.is_last = !chunk.error && !chunk.extent && input_.text.ended();
+    chunk.is_last = !chunk.error && !chunk.range && input_.text.ended();
     return chunk.is_last || chunk.error;
   }
 
@@ -135,8 +140,9 @@ class TextScan final : public Scan {
 
  private:
   [[gnu::noinline]] void fetch(Chunk& chunk) const {
-    if (chunk.extent) {
-      keep_error(chunk, [&] { input_.plain_file->fetch(*chunk.extent, chunk.body()); });
+    if (chunk.range) {
+      keep_error(chunk,
+                 [&] { input_.plain_file->file().read_at(chunk.range->offset, chunk.text); });
       if (chunk.error) chunk.text = chunk.text.first(0);
     }
     if (chunk.has_frames) {

@@ -12,7 +12,7 @@
 // the fetch.
 #pragma once
 
-#include "core/read/bytes/file_source.hpp"
+#include "core/io/file.hpp"
 #include "core/read/text/layout.hpp"
 
 namespace nuniq {
@@ -22,7 +22,7 @@ struct TextInput {
   const std::string& name;
   Lookahead& text;
   /// The file, if its next bytes are the next text, so that they can be fetched in parallel.
-  FileSource* plain_file;
+  FileCursor* plain_file;
   const Layout& layout;
   const FormatOptions& options;
   size_t chunk_bytes;

@@ -3,7 +3,7 @@
 #include <nuniq/diagnostic.hpp>
 #include <vector>
 
-#include "core/read/bytes/file_source.hpp"
+#include "core/io/file.hpp"
 
 struct archive;
 
@@ -20,7 +20,7 @@ class Archive {
 
   /// `file` is the file whose bytes the stream has, if they can be fetched in any order; or null.
   /// Both must outlive this object.
-  Archive(Lookahead& stream, const FileSource* file);
+  Archive(Lookahead& stream, const File* file);
   Archive(const Archive&) = delete;
   Archive& operator=(const Archive&) = delete;
   ~Archive();
@@ -48,7 +48,7 @@ class Archive {
   void note_trailing_bytes(uint64_t count);
 
   Lookahead& stream_;
-  const FileSource* file_;
+  const File* file_;
   bool is_zip_;
   bool skips_member_ = false;
   uint64_t entries_ = 0;

@@ -8,7 +8,7 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 
 namespace nuniq {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/read/bytes/zip_directory.hpp"
+#include "core/io/stream/zip_directory.hpp"
 
 #include <sys/stat.h>
 
@@ -64,10 +64,10 @@ ZipDirectory ZipDirectory::find(std::string_view tail, uint64_t file_size) {
                       : "the archive is damaged or cut short: it does not end with its directory");
 }
 
-bool ZipDirectory::lists_first_member(const FileSource& file) const {
+bool ZipDirectory::lists_first_member(const File& file) const {
   std::string entry(kZipEntrySize, '\0');
   for (uint64_t at = offset; at + kZipEntrySize <= std::min(offset + size, file.size());) {
-    file.fetch_at(at, entry);
+    file.read_at(at, entry);
     // The offset of a member is in an extra field if it is all ones here.
     const auto member = simd::load<uint32_t>(&entry[42]);
     if (member == 0 || member == UINT32_MAX) return true;

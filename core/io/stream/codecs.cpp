@@ -14,7 +14,7 @@
 #include <nuniq/error.hpp>
 
 #include "core/base/text.hpp"
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 
 namespace nuniq {
 namespace {

@@ -7,7 +7,7 @@
 #include <nuniq/error.hpp>
 
 #include "core/base/unicode.hpp"
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 
 namespace nuniq {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <zstd.h>
 
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 #include "nuniq/error.hpp"
 #include "simd/batch.hpp"
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "core/read/bytes/file_source.hpp"
+#include "core/io/file.hpp"
 
 namespace nuniq {
 
@@ -18,7 +18,7 @@ struct ZipDirectory {
   static ZipDirectory find(std::string_view tail, uint64_t file_size);
 
   /// Whether one of its entries is for the member at the start of the file.
-  bool lists_first_member(const FileSource& file) const;
+  bool lists_first_member(const File& file) const;
 
   /// Whether one of the entries that are within the tail is for a symbolic link.
   bool lists_link(std::string_view tail, uint64_t file_size) const;

@@ -1,4 +1,4 @@
-#include "core/read/bytes/archive.hpp"
+#include "core/io/stream/archive.hpp"
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -6,8 +6,8 @@
 #include <clocale>
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/bytes/libarchive.hpp"
-#include "core/read/bytes/zip_directory.hpp"
+#include "core/io/stream/libarchive.hpp"
+#include "core/io/stream/zip_directory.hpp"
 
 namespace nuniq {
 
@@ -42,7 +42,7 @@ class Archive::MemberBytes final : public Source {
   bool ended_;
 };
 
-Archive::Archive(Lookahead& stream, const FileSource* file)
+Archive::Archive(Lookahead& stream, const File* file)
     : stream_(stream),
       file_(file),
       is_zip_(stream.ahead().starts_with("PK\x03\x04")),
@@ -91,7 +91,7 @@ std::string_view Archive::read_block() {
   size_t size = 0;
   if (file_ != nullptr) {
     size = std::min<uint64_t>(block_.size(), file_->size() - offset_);
-    file_->fetch_at(offset_, {block_.data(), size});
+    file_->read_at(offset_, {block_.data(), size});
     fetched_ = std::min(fetched_ + size, file_->size());
   } else if (size = stream_.read(block_, Deadline::max()); size == 0 && !stream_.ended()) {
     throw IoError("a signal came while waiting for more of the archive", EINTR);
@@ -116,7 +116,7 @@ void Archive::note_trailing_bytes(uint64_t count) {
 
 void Archive::check_zip_file() {
   std::string tail(std::min<uint64_t>(file_->size(), ZipDirectory::kTailBytes), '\0');
-  file_->fetch_at(file_->size() - tail.size(), tail);
+  file_->read_at(file_->size() - tail.size(), tail);
   const ZipDirectory directory = ZipDirectory::find(tail, file_->size());
   note_trailing_bytes(directory.trailing_bytes);
   if (!directory.lists_first_member(*file_))

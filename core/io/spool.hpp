@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "core/read/bytes/file_source.hpp"
+#include "core/io/local_file.hpp"
 
 namespace nuniq {
 
@@ -21,8 +21,8 @@ class Spool {
     return false;
   }
 
-  std::unique_ptr<FileSource> file(std::string name) && {
-    return std::make_unique<FileSource>(std::move(name), std::move(file_));
+  std::unique_ptr<File> file(std::string name) && {
+    return open_written_file(std::move(name), std::move(file_), size_);
   }
 
  private:

@@ -1,9 +1,15 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 
 namespace nuniq {
+
+size_t Lookahead::read_inner(std::span<char> out, Deadline deadline) {
+  const size_t count = inner_->read(out, deadline);
+  bytes_read_ += count;
+  return count;
+}
 
 bool Lookahead::fill(size_t size, Deadline deadline) {
   constexpr size_t kSmallestBuffer = size_t{64} << 10;
@@ -20,7 +26,7 @@ bool Lookahead::fill(size_t size, Deadline deadline) {
   begin_ = 0;
   end_ = kept.size();
   while (end_ < size && !complete()) {
-    const size_t count = inner_->read({buffer_.get() + end_, capacity_ - end_}, deadline);
+    const size_t count = read_inner({buffer_.get() + end_, capacity_ - end_}, deadline);
     if (count == 0) return complete();
     end_ += count;
   }
@@ -28,7 +34,7 @@ bool Lookahead::fill(size_t size, Deadline deadline) {
 }
 
 size_t Lookahead::read(std::span<char> out, Deadline deadline) {
-  if (begin_ == end_) return complete() ? 0 : inner_->read(out, deadline);
+  if (begin_ == end_) return complete() ? 0 : read_inner(out, deadline);
   const size_t count = ahead().copy(out.data(), out.size());
   skip(count);
   return count;

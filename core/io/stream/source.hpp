@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include "core/read/bytes/signature.hpp"
+#include "core/io/stream/signature.hpp"
 
 namespace nuniq {
 
@@ -54,6 +54,9 @@ class Lookahead final : public Source {
   std::string_view ahead() const { return {buffer_.get() + begin_, end_ - begin_}; }
   void skip(size_t size) { begin_ += size; }
 
+  /// How many bytes it has taken from its source, including those that are ahead.
+  uint64_t bytes_read() const { return bytes_read_; }
+
   /// Whether `ahead()` is all that is left.
   bool complete() const { return inner_->ended(); }
 
@@ -64,11 +67,14 @@ class Lookahead final : public Source {
   }
 
  private:
+  size_t read_inner(std::span<char> out, Deadline deadline);
+
   std::unique_ptr<Source> inner_;
   std::unique_ptr<char[]> buffer_;
   size_t capacity_ = 0;
   size_t begin_ = 0;
   size_t end_ = 0;
+  uint64_t bytes_read_ = 0;
 };
 
 // These throw `DataError` for a stream that is cut short or corrupt.

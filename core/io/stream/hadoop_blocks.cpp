@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/base/byte_cursor.hpp"
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 
 namespace nuniq {
 namespace {

@@ -1,4 +1,4 @@
-#include "core/read/bytes/signature.hpp"
+#include "core/io/stream/signature.hpp"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/bytes/source.hpp"
+#include "core/io/stream/source.hpp"
 #include "simd/batch.hpp"
 
 namespace nuniq {
