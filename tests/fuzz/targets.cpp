@@ -7,7 +7,7 @@
 #include <iostream>
 
 #include "core/base/descriptor.hpp"
-#include "core/read/text/time_extent.hpp"
+#include "core/read/lines/time_extent.hpp"
 #include "core/sketch/bitmap_coder.hpp"
 #include "core/time/calendar.hpp"
 #include "core/time/time_format.hpp"

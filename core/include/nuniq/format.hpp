@@ -2,19 +2,12 @@
 
 namespace nuniq {
 
+/// docs/input.md describes each of them.
 enum class Format {
   detect,
-  lines,
-  csv,
-  tsv,
-  jsonl,
-  parquet,
-  json,
-  combined,
-  w3c,
-  zeek,
-  alb,
-  logfmt
+#define NUNIQ_FORMAT(name, number, entry) name = (number),
+#include <nuniq/detail/formats.inc>
+#undef NUNIQ_FORMAT
 };
 
 }  // namespace nuniq

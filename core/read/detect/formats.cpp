@@ -1,62 +1,66 @@
 #include "core/read/detect/formats.hpp"
 
-#include "core/base/refusal.hpp"
 #include "core/base/text.hpp"
-#include "core/pattern/pattern.hpp"
-#include "core/read/detect/input.hpp"
+#include "core/read/csv/csv_format.hpp"
+#include "core/read/detect/text_opener.hpp"
 
 namespace nuniq {
+namespace {
+
+const FileFormat* recognised_format(bool is_binary, const Request& request, const Sample& sample) {
+  for (const FormatEntry& entry : kFormatTable) {
+    const FileFormat& format = *entry.reader;
+    if ((format.make_scan != nullptr) == is_binary && format.recognises != nullptr &&
+        format.recognises(sample, request.projection))
+      return &format;
+  }
+  return nullptr;
+}
+
+}  // namespace
 
 Format format_named(std::string_view name) {
-  const auto* found = std::ranges::find(kFormatNames, name);
-  if (found == kFormatNames.end())
-    throw UsageError(
-        concat("unknown format '", name, "'; `format` is one of ", join(kFormatNames)));
-  return static_cast<Format>(1 + (found - kFormatNames.begin()));
+  for (const FormatEntry& entry : kFormatTable) {
+    if (entry.name == name) return entry.format;
+  }
+  throw UsageError(concat("unknown format '", name, "'; `format` is one of ", join(kFormatNames)));
+}
+
+const FileFormat* format_asked_for(const FormatOptions& options) {
+  const auto* found = std::ranges::find(kFormatTable, options.format, &FormatEntry::format);
+  return found != kFormatTable.end() ? found->reader : nullptr;
 }
 
 void check_format_options(const FormatOptions& options) {
-  using enum Format;
-  const bool has_fields = options.naming == FormatOptions::Naming::field_numbers;
-  const bool has_pattern = !options.pattern.empty();
-  const bool is_delimited = options.is_delimited();
-  const auto is_one_of = [&](std::initializer_list<Format> formats) {
-    return std::ranges::count(formats, options.format) > 0;
-  };
-  refuse_if(
-      has_pattern && (is_delimited || has_fields || !options.header || !is_one_of({detect, lines})),
-      "`pattern` makes the columns, so it does not go with `fields`, `delimiter`, `escape`, "
-      "`format` or `header=false`");
-  refuse_if(options.delimiter && !options.long_delimiter.empty(),
-            "give either `delimiter` or `long_delimiter`, not both");
-  refuse_if(
-      options.long_delimiter.find_first_of(std::string_view("\"\r\n\0", 4)) != std::string::npos,
-      "the delimiter (`delimiter`) cannot have a quote or a line break");
-  refuse_if(options.escape && (*options.escape == options.delimiter || *options.escape <= ' ' ||
-                               static_cast<uint8_t>(*options.escape) >= 0x80),
-            "`escape` must be one ASCII character other than a blank or the delimiter");
-  refuse_if(is_one_of({json, combined, w3c, zeek, alb, logfmt}) &&
-                (is_delimited || !options.header || has_fields),
-            "this `format` takes names with `columns`, and no `fields`, `delimiter`, `escape` or "
-            "`header=false`");
-  if (has_pattern) const Pattern checked(options.pattern, options.pattern_ignores_case);
-  refuse_if(options.has_columns() && options.format == lines && !has_pattern,
-            "`format=lines` has no columns or delimiter; use `fields` for a blank-separated field");
+  const FileFormat* format = options.pattern.empty() ? format_asked_for(options) : &kPatternFormat;
+  if (format != nullptr && format->check_options != nullptr) format->check_options(options);
+  check_delimiter_options(options);
   refuse_if(options.has_columns() && options.naming == FormatOptions::Naming::none &&
-                options.format != parquet,
+                (format == nullptr || !format->has_default_column),
             "say which column to count, with `columns` or `all_columns`");
-  refuse_if(
-      options.format == jsonl && (options.delimiter || !options.header || has_fields),
-      "`format=jsonl` takes paths with `columns`, and no `fields`, `delimiter` or `header=false`");
   refuse_if(!options.has_columns() && !options.quotes, "`quotes=false` is for columns (`columns`)");
-  refuse_if(options.delimiter &&
-                std::string_view("\"\r\n").find(*options.delimiter) != std::string_view::npos,
-            "the delimiter (`delimiter`) cannot be a quote or a line break");
-  refuse_if(options.delimiter && static_cast<uint8_t>(*options.delimiter) >= 0x80,
-            "the delimiter (`delimiter`) must be one ASCII character");
   refuse_if(options.max_record < 1 || options.max_record > size_t{1} << 30,
             "`max_record` must be from 1 byte to 1 GiB");
   check_encoding(options.encoding);
+}
+
+const FileFormat* binary_format_of(const Request& request, const Sample& sample) {
+  const FileFormat* asked = format_asked_for(request.options);
+  if (asked != nullptr && asked->make_scan != nullptr) return asked;
+  return request.options.raw ? nullptr : recognised_format(true, request, sample);
+}
+
+const FileFormat& text_format_of(const Request& request, const Sample& sample) {
+  const FormatOptions& options = request.options;
+  if (!options.pattern.empty()) return kPatternFormat;
+  if (!options.has_columns()) return kLineFormat;
+  if (const FileFormat* asked = format_asked_for(options)) return *asked;
+  // An option that is only for delimited text rules out the other formats.
+  if (options.delimiter || !options.long_delimiter.empty() || !options.header ||
+      options.has_field_numbers())
+    return kCsvFormat;
+  const FileFormat* recognised = recognised_format(false, request, sample);
+  return recognised != nullptr ? *recognised : kCsvFormat;
 }
 
 }  // namespace nuniq

@@ -1,19 +1,44 @@
+// The table of formats, and the choice among them.
 #pragma once
 
 #include <array>
 
-#include "core/read/scan/request.hpp"
+#include "core/read/scan/file_format.hpp"
 
 namespace nuniq {
 
-/// In the order of `Format`, after `detect`.
-inline constexpr std::array<const char*, 11> kFormatNames{
-    "lines", "csv", "tsv", "jsonl", "parquet", "json", "combined", "w3c", "zeek", "alb", "logfmt"};
+struct FormatEntry {
+  Format format;
+  const char* name;
+  const FileFormat* reader;
+};
+
+inline constexpr std::array kFormatTable{
+#define NUNIQ_FORMAT(name, number, entry) FormatEntry{Format::name, #name, &(entry)},
+#include <nuniq/detail/formats.inc>
+#undef NUNIQ_FORMAT
+};
+
+/// In the order of their numbers.
+inline constexpr auto kFormatNames = [] {
+  std::array<const char*, kFormatTable.size()> names{};
+  for (const FormatEntry& entry : kFormatTable)
+    names.at(static_cast<size_t>(entry.format) - 1) = entry.name;
+  return names;
+}();
 
 /// Throws `UsageError`, listing the names, if there is no such format.
 Format format_named(std::string_view name);
 
 /// Throws `UsageError` for options that are out of range, or that do not go together.
 void check_format_options(const FormatOptions& options);
+
+/// The format that the options ask for, or null if they leave it to detection.
+const FileFormat* format_asked_for(const FormatOptions& options);
+
+/// The binary format that is asked for or else recognised, or null.
+const FileFormat* binary_format_of(const Request& request, const Sample& sample);
+
+const FileFormat& text_format_of(const Request& request, const Sample& sample);
 
 }  // namespace nuniq

@@ -5,11 +5,12 @@
 #include "core/io/file.hpp"
 #include "core/io/spool.hpp"
 #include "core/io/stream/archive.hpp"
-#include "core/read/text/layout.hpp"
+#include "core/read/detect/text_opener.hpp"
 
 namespace nuniq {
 
-/// From one file to its scan. Its compression, format, encoding and layout are found from its top.
+/// From one file to its scan. It takes off any compression, and what is then left is an archive, a
+/// file of a binary format, or text.
 class Input {
  public:
   Input(FileEntry entry, OpenFile file, const ScanRequest& request, size_t chunk_bytes);
@@ -24,7 +25,7 @@ class Input {
 
   // The rest is for an open input.
 
-  const Schema& schema() const { return layout_ ? *layout_ : schema_; }
+  const Schema& schema() const { return text_.layout() != nullptr ? *text_.layout() : schema_; }
   /// Null if the file is empty, and so names no column.
   Scan* scan() const { return scan_.get(); }
 
@@ -33,58 +34,32 @@ class Input {
   void warn_once(const Diagnostic& warning);
 
  private:
-  enum class Step {
-    decompress,
-    parquet,
-    skip_nuls,
-    decode,
-    find_line_ends,
-    skip_rows,
-    detect,
-    done
-  };
+  // Each of these returns false if the deadline comes first.
+  bool decompress(const Request& request);
+  bool open_binary(const Request& request);
+  bool open_text(const Request& request);
 
-  bool take_step(const Request& request);
-  bool look_ahead(size_t size);
-  std::string_view sample() const { return text_->ahead().substr(0, sample_size_); }
-  void stack(std::unique_ptr<Source> source);
-  void decompress();
-  void skip_nuls();
-  void decode();
-  bool skip_rows();
-  bool detect(const Request& request);
-  bool open_parquet(const Request& request);
+  Diagnostic located(const Error& error) const;
+  Diagnostic with_advice(Diagnostic error) const;
 
   const ScanRequest& request_;
-  const FormatOptions& options_ = request_.options;
   size_t chunk_bytes_;
   FileEntry entry_;
   std::string name_;
-  std::unique_ptr<File> file_;
-  bool may_be_endless_;
-  FileCursor* cursor_ = nullptr;
-  const Lookahead* outermost_;
-  std::unique_ptr<Lookahead> text_;
+  InputBytes bytes_;
+  int compression_layers_ = 0;
+  bool is_decompressed_ = false;
+
   std::unique_ptr<Archive> archive_;
+
+  const FileFormat* binary_format_ = nullptr;
   std::optional<Spool> spool_;
   std::unique_ptr<File> spooled_;
-  std::optional<Layout> layout_;
   Schema schema_;  // Of a file that is not text.
-  std::unique_ptr<Scan> scan_;
-  std::vector<Diagnostic> warnings_;
-  Step step_ = Step::decompress;
-  Deadline deadline_;
-  bool eager_ = false;
-  bool is_plain_ = false;
-  bool is_rewritten_ = false;
-  bool is_reading_ = false;  // An error is then at the end of what has been read.
-  size_t sample_size_;
-  size_t skipped_rows_ = 0;
-  uint64_t skipped_nuls_ = 0;
-  int compression_layers_ = 0;
-};
 
-/// Throws `UsageError` if iconv does not know the encoding.
-void check_encoding(const std::string& encoding);
+  TextOpener text_;
+  std::unique_ptr<Scan> scan_;
+  bool is_open_ = false;
+};
 
 }  // namespace nuniq

@@ -1,5 +1,7 @@
 // A block of JSON is indexed and checked with vectors, and then skimmed for the wanted keys. If it
 // has a fault, each record is checked and read from its tokens.
+#include "core/read/json/json_splitter.hpp"
+
 #include <simdjson.h>
 
 #include "core/base/text.hpp"
@@ -12,7 +14,7 @@ namespace {
 
 class JsonSplitter final : public Splitter {
  public:
-  void survey(Cursor& cursor) override {
+  void find_headers(Cursor& cursor) override {
     if (cursor.layout.syntax == Layout::Syntax::json_document) note_nuls_between_records(cursor);
     if (std::exchange(paths_, cursor.layout.paths) == cursor.layout.paths) return;
     wanted_ = paths_->wanted(cursor.layout.lists_all);

@@ -59,21 +59,22 @@ class AlbSplitter final : public LogSplitter<AlbSplitter> {
   std::vector<std::string_view> fields_;
 };
 
+const LogFormat kAlb{.recognises =
+                         [](std::string_view sample) {
+                           std::vector<std::string_view> fields;
+                           return split_alb(take_line(sample), fields) &&
+                                  fields[2].starts_with("app/");
+                         },
+                     .names =
+                         [](std::string_view /*sample*/, const FormatOptions& /*options*/) {
+                           return std::vector<std::string>(kAlbNames.begin(), kAlbNames.end());
+                         },
+                     .is_open = false,
+                     .has_directives = false,
+                     .make_splitter = make_splitter<AlbSplitter>};
+
 }  // namespace
 
-const LogFormat kAlb{
-    .format = Format::alb,
-    .recognises =
-        [](std::string_view sample) {
-          std::vector<std::string_view> fields;
-          return split_alb(take_line(sample), fields) && fields[2].starts_with("app/");
-        },
-    .names =
-        [](std::string_view /*sample*/, const FormatOptions& /*options*/) {
-          return std::vector<std::string>(kAlbNames.begin(), kAlbNames.end());
-        },
-    .is_open = false,
-    .has_directives = false,
-    .make_splitter = []() -> std::unique_ptr<Splitter> { return std::make_unique<AlbSplitter>(); }};
+const FileFormat kAlbFormat = entry_of_log<kAlb>();
 
 }  // namespace nuniq

@@ -197,7 +197,7 @@ class CombinedLine {
 
 class CombinedSplitter final : public LogSplitter<CombinedSplitter> {
  public:
-  void survey(Cursor& cursor) override {
+  void find_headers(Cursor& cursor) override {
     wanted_ = 0;
     for (const int64_t position : cursor.layout.first.positions)
       wanted_ |= CombinedLine::bit(position);
@@ -218,10 +218,7 @@ class CombinedSplitter final : public LogSplitter<CombinedSplitter> {
   uint32_t wanted_ = 0;
 };
 
-}  // namespace
-
-const LogFormat kCombined{.format = Format::combined,
-                          .recognises =
+const LogFormat kCombined{.recognises =
                               [](std::string_view sample) {
                                 return begins_with_line(sample, [](std::string_view line) {
                                   CombinedLine parser;
@@ -236,8 +233,10 @@ const LogFormat kCombined{.format = Format::combined,
                               },
                           .is_open = false,
                           .has_directives = false,
-                          .make_splitter = []() -> std::unique_ptr<Splitter> {
-                            return std::make_unique<CombinedSplitter>();
-                          }};
+                          .make_splitter = make_splitter<CombinedSplitter>};
+
+}  // namespace
+
+const FileFormat kCombinedFormat = entry_of_log<kCombined>();
 
 }  // namespace nuniq

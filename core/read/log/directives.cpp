@@ -70,7 +70,7 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
  public:
   explicit DirectiveSplitter(bool has_escapes) : has_escapes_(has_escapes) {}
 
-  void survey(Cursor& cursor) override {
+  void find_headers(Cursor& cursor) override {
     directives_.clear();
     const std::string_view text(cursor.text.data(), cursor.text.size());
     for (size_t at = 0; (at = text.find('#', at)) != std::string_view::npos; ++at) {
@@ -82,7 +82,7 @@ class DirectiveSplitter final : public LogSplitter<DirectiveSplitter> {
     }
   }
 
-  void follow(Cursor& cursor, std::shared_ptr<const Section>& section) override {
+  void propagate_header(Cursor& cursor, std::shared_ptr<const Section>& section) override {
     sections_.assign(1, {cursor.text.data(), section});
     current_ = 0;
     cursor.report.found.resize(cursor.layout.columns.size());
@@ -190,10 +190,7 @@ std::unique_ptr<Splitter> make_directive_splitter() {
   return std::make_unique<DirectiveSplitter>(kHasEscapes);
 }
 
-}  // namespace
-
 const LogFormat kW3c{
-    .format = Format::w3c,
     .recognises = [](std::string_view sample) { return has_directive(sample, "#Fields:"); },
     .names = directive_names,
     .is_open = true,
@@ -201,8 +198,7 @@ const LogFormat kW3c{
     .make_splitter = make_directive_splitter<false>,
     .has_utc_times = w3c_has_utc_times};
 
-const LogFormat kZeek{.format = Format::zeek,
-                      .recognises =
+const LogFormat kZeek{.recognises =
                           [](std::string_view sample) {
                             return has_directive(sample, "#fields\t") ||
                                    has_directive(sample, "#separator ");
@@ -211,5 +207,10 @@ const LogFormat kZeek{.format = Format::zeek,
                       .is_open = true,
                       .has_directives = true,
                       .make_splitter = make_directive_splitter<true>};
+
+}  // namespace
+
+const FileFormat kW3cFormat = entry_of_log<kW3c>();
+const FileFormat kZeekFormat = entry_of_log<kZeek>();
 
 }  // namespace nuniq

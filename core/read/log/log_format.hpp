@@ -1,13 +1,13 @@
 #pragma once
 
 #include "core/base/unicode.hpp"
+#include "core/read/scan/file_format.hpp"
 #include "core/read/text/lines.hpp"
 
 namespace nuniq {
 
 /// A format that has a record on each line, and columns with names.
 struct LogFormat {
-  Format format;
   /// Whether the first lines cannot be mistaken for anything else.
   bool (*recognises)(std::string_view sample);
   /// The columns, or those that the first lines have.
@@ -20,19 +20,18 @@ struct LogFormat {
   bool (*has_utc_times)(std::string_view sample, const Projection& projection) = nullptr;
 };
 
-extern const LogFormat kCombined;
-extern const LogFormat kAlb;
-extern const LogFormat kW3c;
-extern const LogFormat kZeek;
-extern const LogFormat kLogfmt;
-extern const LogFormat kPattern;
+bool is_log(const LogFormat& format, const Sample& sample);
+std::optional<Layout> log_layout(const LogFormat& format, const Request& request,
+                                 const Sample& sample);
 
-/// Takes the first line off the text, and returns it without its line end.
-inline std::string_view take_line(std::string_view& text) {
-  std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
-  while (line.ends_with('\r')) line.remove_suffix(1);
-  return line;
+/// A log's entry in the table of formats.
+template <const LogFormat& kLog>
+constexpr FileFormat entry_of_log() {
+  return {.check_options = check_takes_only_names,
+          .recognises = [](const Sample& sample,
+                           const Projection& /*projection*/) { return is_log(kLog, sample); },
+          .find_layout = [](const Request& request,
+                            const Sample& sample) { return log_layout(kLog, request, sample); }};
 }
 
 /// Whether the first or the second line that is not empty passes, since the first may be cut.

@@ -38,7 +38,7 @@ bool for_each_pair(std::string_view line, const Visit& visit) {
 
 class LogfmtSplitter final : public LogSplitter<LogfmtSplitter> {
  public:
-  void survey(Cursor& cursor) override {
+  void find_headers(Cursor& cursor) override {
     const std::vector<ScanColumn>& columns = cursor.layout.columns;
     if (std::ranges::equal(names_, columns, {}, {}, &ScanColumn::name)) return;
     columns_named_.clear();
@@ -107,10 +107,7 @@ std::vector<std::string> logfmt_names(std::string_view sample, const FormatOptio
   return names;
 }
 
-}  // namespace
-
-const LogFormat kLogfmt{.format = Format::logfmt,
-                        .recognises =
+const LogFormat kLogfmt{.recognises =
                             [](std::string_view sample) {
                               return is_all_pairs(take_line(sample)) &&
                                      (sample.empty() || is_all_pairs(take_line(sample)));
@@ -118,8 +115,10 @@ const LogFormat kLogfmt{.format = Format::logfmt,
                         .names = logfmt_names,
                         .is_open = true,
                         .has_directives = false,
-                        .make_splitter = []() -> std::unique_ptr<Splitter> {
-                          return std::make_unique<LogfmtSplitter>();
-                        }};
+                        .make_splitter = make_splitter<LogfmtSplitter>};
+
+}  // namespace
+
+const FileFormat kLogfmtFormat = entry_of_log<kLogfmt>();
 
 }  // namespace nuniq

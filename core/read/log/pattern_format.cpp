@@ -9,7 +9,7 @@ class PatternSplitter final : public LogSplitter<PatternSplitter> {
  public:
   static constexpr bool kTakesEmptyLines = true;
 
-  void survey(Cursor& cursor) override {
+  void find_headers(Cursor& cursor) override {
     if (!pattern_) pattern_.emplace(cursor.options.pattern, cursor.options.pattern_ignores_case);
     size_t groups = 1;
     for (const int64_t position : cursor.layout.first.positions) {
@@ -35,17 +35,25 @@ class PatternSplitter final : public LogSplitter<PatternSplitter> {
   std::vector<std::string_view> groups_;
 };
 
-}  // namespace
-
 const LogFormat kPattern{
-    .format = Format::lines,
     .recognises = nullptr,
     .names = [](std::string_view /*sample*/,
                 const FormatOptions& options) { return Pattern(options.pattern).group_names(); },
     .is_open = false,
     .has_directives = false,
-    .make_splitter = []() -> std::unique_ptr<Splitter> {
-      return std::make_unique<PatternSplitter>();
-    }};
+    .make_splitter = make_splitter<PatternSplitter>};
+
+void check_pattern_options(const FormatOptions& options) {
+  refuse_if(options.is_delimited() || options.has_field_numbers() || !options.header ||
+                (options.format != Format::detect && options.format != Format::lines),
+            "`pattern` makes the columns, so it does not go with `fields`, `delimiter`, `escape`, "
+            "`format` or `header=false`");
+  const Pattern checked(options.pattern, options.pattern_ignores_case);
+}
+
+}  // namespace
+
+const FileFormat kPatternFormat{.check_options = check_pattern_options,
+                                .find_layout = entry_of_log<kPattern>().find_layout};
 
 }  // namespace nuniq

@@ -1,11 +1,17 @@
-#include "core/read/parquet/parquet_scan.hpp"
-
+// The scan of a Parquet file. Its units are ranges of rows:
+//
+//     claim                              read
+//     in order: statistics and the       in parallel: pages are fetched, checked, decompressed and
+//     headers of pages                   decoded, a batch at a time
+//
+// No array is built. A batch points into the page, or at the indices of its dictionary.
 #include <map>
 
 #include "core/read/parquet/errors.hpp"
 #include "core/read/parquet/path_reader.hpp"
 #include "core/read/parquet/pruning.hpp"
 #include "core/read/parquet/row_ranges.hpp"
+#include "core/read/scan/file_format.hpp"
 
 namespace nuniq::parquet {
 namespace {
@@ -185,11 +191,19 @@ class ParquetScan final : public Scan {
   RowRanges ranges_;
 };
 
-}  // namespace
-
 std::unique_ptr<Scan> make_scan(const File& file, const Request& request, size_t chunk_bytes,
                                 Schema& schema) {
   return std::make_unique<ParquetScan>(file, request, chunk_bytes, schema);
 }
 
+bool recognises(const Sample& sample, const Projection& /*projection*/) {
+  return is_parquet(sample.text, sample.file_name);
+}
+
+}  // namespace
 }  // namespace nuniq::parquet
+
+const nuniq::FileFormat nuniq::kParquetFormat{.recognises = parquet::recognises,
+                                              .make_scan = parquet::make_scan,
+                                              .title = "Parquet",
+                                              .has_default_column = true};

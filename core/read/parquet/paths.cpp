@@ -112,7 +112,7 @@ std::vector<std::optional<Path>> select_columns(std::span<const Leaf> leaves,
     }
   }
   if (known_leaves.empty() && !leaves.empty()) refuse_variant(leaves[0]);
-  if (request.options.naming == FormatOptions::Naming::field_numbers)
+  if (request.options.has_field_numbers())
     throw UsageError(
         "a Parquet file has no numbered fields (`fields`); name a column with `columns`");
   if (counts_all) schema.listed = request.all_names(unique_names(schema.known_names));

@@ -28,6 +28,7 @@ struct FormatOptions {
     return naming == Naming::names || is_delimited() ||
            (format != Format::detect && format != Format::lines);
   }
+  bool has_field_numbers() const { return naming == Naming::field_numbers; }
   bool is_delimited() const { return delimiter || !long_delimiter.empty() || escape; }
   bool wants(DiagnosticCode warning) const {
     return std::ranges::count(unwanted_warnings, warning) == 0;

@@ -78,7 +78,7 @@ struct Layout : Schema {
   std::shared_ptr<const JsonPaths> paths;
   std::function<std::unique_ptr<Framer>()> make_framer;
 
-  /// If set, the text is to be read through this, and its layout is then to be found again.
+  /// If set, the text is to be read through this, and the same format then finds its layout again.
   std::function<std::unique_ptr<Source>(std::unique_ptr<Lookahead>)> rewrite;
 
   /// What precedes the first record.

@@ -5,6 +5,14 @@
 
 namespace nuniq {
 
+/// Takes the first line off the text, and returns it without its line end.
+inline std::string_view take_line(std::string_view& text) {
+  std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  while (line.ends_with('\r')) line.remove_suffix(1);
+  return line;
+}
+
 /// The lines of a block, for every format that has a record on each.
 class Lines {
  public:

@@ -54,25 +54,26 @@ class Splitter {
   virtual ~Splitter() = default;
 
   /// Comes first for each chunk, and finds the headers in it.
-  virtual void survey(Cursor& /*cursor*/) {}
+  virtual void find_headers(Cursor& /*cursor*/) {}
 
   /// With `Layout::has_sections`, the chunks then take this step in order. It is given the section
   /// in which the chunk begins, and leaves the one in which it ends.
-  virtual void follow(Cursor& /*cursor*/, std::shared_ptr<const Section>& /*section*/) {}
+  virtual void propagate_header(Cursor& /*cursor*/, std::shared_ptr<const Section>& /*section*/) {}
 
   /// Takes at least one record, and about `bytes` of them. Malformed ones go to the report instead.
   virtual void split(Cursor& cursor, size_t bytes, Block& block) = 0;
 };
+
+template <class Kind>
+std::unique_ptr<Splitter> make_splitter() {
+  return std::make_unique<Kind>();
+}
 
 /// For a field that the first records lack, so that `all_columns` has not listed it.
 inline void warn_of_unlisted_field(Report& report, std::string_view name) {
   if (!report.has(DiagnosticCode::unlisted_field))
     report.warn_of_whole_input({DiagnosticCode::unlisted_field, {quote(name)}});
 }
-
-std::unique_ptr<Splitter> make_line_splitter();
-std::unique_ptr<Splitter> make_csv_splitter();
-std::unique_ptr<Splitter> make_json_splitter();
 
 /// The offset just past the first line feed that is at least `bytes` ahead, or the chunk's end.
 uint32_t end_of_lines(const Cursor& cursor, size_t bytes);

@@ -126,7 +126,7 @@ class TextScan final : public Scan {
                   chunk.records,
                   chunk.follows_empty_line,
                   chunk.is_unterminated};
-    survey(chunk, cursor);
+    find_headers(chunk, cursor);
     if (!cursor.text.empty())
       keep_error(chunk, [&] { split(chunk, cursor, batch_bytes, consume); });
     turn_offsets_into_lines(chunk, report);
@@ -231,7 +231,7 @@ class TextScan final : public Scan {
     text.back() = layout_.line_end;
   }
 
-  void survey(Chunk& chunk, Cursor& cursor) {
+  void find_headers(Chunk& chunk, Cursor& cursor) {
     const auto unless_failed = [&](const auto& step) {
       try {
         if (!cursor.text.empty()) step();
@@ -243,12 +243,12 @@ class TextScan final : public Scan {
     unless_failed([&] {
       if (chunk.made_by != layout_.make_splitter) chunk.splitter = layout_.make_splitter();
       chunk.made_by = layout_.make_splitter;
-      chunk.splitter->survey(cursor);
+      chunk.splitter->find_headers(cursor);
     });
     if (!layout_.has_sections) return;
-    followed_.wait_until_passed(chunk.number);
-    unless_failed([&] { chunk.splitter->follow(cursor, section_); });
-    followed_.pass();
+    propagated_.wait_until_passed(chunk.number);
+    unless_failed([&] { chunk.splitter->propagate_header(cursor, section_); });
+    propagated_.pass();
   }
 
   void prepend_carry(Chunk& chunk) {
@@ -308,7 +308,7 @@ class TextScan final : public Scan {
   const Layout& layout_;
   bool is_small_;
   std::unique_ptr<Framer> framer_;
-  Sequencer followed_;
+  Sequencer propagated_;
   std::shared_ptr<const Section> section_;
   uint64_t claimed_ = 0;
   Sequencer stitched_;

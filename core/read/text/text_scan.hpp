@@ -1,12 +1,16 @@
 // The scan of lines, delimited text, logs and JSON. Its units are chunks, cut at arbitrary bytes:
 //
-//     claim  ->  fetch and summarise  ->  stitch  ->  survey  ->  follow  ->  split
-//     in order   in parallel              in order    in parallel in order    in parallel
+//     claim                  in order
+//     fetch and summarise    in parallel
+//     stitch                 in order
+//     find_headers           in parallel
+//     propagate_header       in order
+//     split                  in parallel
 //
 // One thread takes a chunk through all the steps, so that its text never changes caches.
 //
 // A register update cannot be undone, so stitching confirms where a chunk's records begin and end
-// before any of them is counted, and following confirms which header they are under. For a plain
+// before any of them is counted, and propagating confirms which header they are under. For a plain
 // file, the steps in order touch only a line or so of each chunk. For a pipe or a compressed file,
 // claiming also does the reading, but it leaves the frames of BGZF and zstd to be decompressed in
 // the fetch.

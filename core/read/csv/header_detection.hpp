@@ -1,11 +1,11 @@
 #pragma once
 
-#include "core/read/detect/dialect.hpp"
+#include "core/read/csv/dialect_detection.hpp"
 
 namespace nuniq {
 
 /// What the first rows below a header show.
-struct TableTop {
+struct HeaderForm {
   /// The line of dashes that a client has printed below the header, or nothing.
   std::string_view ruler;
   /// R gives each row a name, and the header no field for it.
@@ -16,6 +16,6 @@ struct TableTop {
 };
 
 /// `text` is the sample that the dialect was found in.
-TableTop read_table_top(const Dialect& dialect, std::string_view text);
+HeaderForm detect_header_form(const Dialect& dialect, std::string_view text);
 
 }  // namespace nuniq

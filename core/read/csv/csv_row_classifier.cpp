@@ -1,14 +1,14 @@
-#include "core/read/text/row_judge.hpp"
+#include "core/read/csv/csv_row_classifier.hpp"
 
 #include "core/base/unicode.hpp"
+#include "core/read/csv/csv_field.hpp"
+#include "core/read/csv/header.hpp"
+#include "core/read/csv/row_forms.hpp"
 #include "core/read/text/boundaries.hpp"
-#include "core/read/text/csv_field.hpp"
-#include "core/read/text/header.hpp"
-#include "core/read/text/row_forms.hpp"
 
 namespace nuniq {
 
-std::optional<Section> RowJudge::section_from(size_t row) const {
+std::optional<Section> CsvRowClassifier::section_from(size_t row) const {
   const Header& header = *layout_.header;
   const size_t width = rows_.widths[row];
   size_t known = 0;
@@ -32,7 +32,7 @@ std::optional<Section> RowJudge::section_from(size_t row) const {
   return section;
 }
 
-bool RowJudge::has_other_delimiter(size_t row) const {
+bool CsvRowClassifier::has_other_delimiter(size_t row) const {
   const std::string_view line = rows_.line(row);
   for (const char delimiter : std::string_view(",;\t|")) {
     if (count_of(line, delimiter) + 1 != layout_.header->names().size()) continue;
@@ -46,7 +46,7 @@ bool RowJudge::has_other_delimiter(size_t row) const {
   return false;
 }
 
-bool RowJudge::is_data(size_t row, uint8_t reasons, const Section& section) const {
+bool CsvRowClassifier::is_data(size_t row, uint8_t reasons, const Section& section) const {
   const size_t width = rows_.widths[row];
   const size_t header_width = section.width.value_or(width);
   Report& report = cursor_.report;
@@ -67,11 +67,11 @@ bool RowJudge::is_data(size_t row, uint8_t reasons, const Section& section) cons
     report.bad_extra_lines += count_lines(line, layout_);
     return false;
   }
-  note_doubts(row, reasons, section);
+  warn_if_doubtful(row, reasons, section);
   return true;
 }
 
-bool RowJudge::is_well_formed(size_t row, size_t header_width) const {
+bool CsvRowClassifier::is_well_formed(size_t row, size_t header_width) const {
   const size_t width = rows_.widths[row];
   const auto reject = [&](const auto&... parts) {
     cursor_.report.reject(rows_.starts[row], [&] {
@@ -107,7 +107,7 @@ bool RowJudge::is_well_formed(size_t row, size_t header_width) const {
   return true;
 }
 
-void RowJudge::note_doubts(size_t row, uint8_t reasons, const Section& section) const {
+void CsvRowClassifier::warn_if_doubtful(size_t row, uint8_t reasons, const Section& section) const {
   const std::string_view line = rows_.line(row);
   const size_t width = rows_.widths[row];
   const Report& report = cursor_.report;
@@ -132,7 +132,7 @@ void RowJudge::note_doubts(size_t row, uint8_t reasons, const Section& section) 
     warn(DiagnosticCode::second_table, row);
 }
 
-void RowJudge::note_last_row(size_t row) const {
+void CsvRowClassifier::note_last_row(size_t row) const {
   constexpr size_t kLongest = 4096;
   const std::string_view line = rows_.line(row);
   if (!layout_.header || line.size() > kLongest) return;
@@ -140,7 +140,7 @@ void RowJudge::note_last_row(size_t row) const {
     warn(DiagnosticCode::maybe_footer, row);
 }
 
-void RowJudge::note_nuls() const {
+void CsvRowClassifier::note_nuls() const {
   if (cursor_.options.raw || layout_.csv.delimiter == '\0') return;
   for (size_t row = 0; row < rows_.size; ++row) {
     const std::string_view line = rows_.line(row);
@@ -151,7 +151,7 @@ void RowJudge::note_nuls() const {
   }
 }
 
-void RowJudge::note_value(size_t row, std::string_view value) const {
+void CsvRowClassifier::note_value(size_t row, std::string_view value) const {
   if (value == "\\N" && !cursor_.options.escape &&
       cursor_.options.wants(DiagnosticCode::escaped_null))
     warn(DiagnosticCode::escaped_null, row);

@@ -1,9 +1,10 @@
 // Columns that are aligned with spaces, as kubectl, ps, sqlcmd and `column -t` print them.
 #include "core/base/names.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/detect/layouts.hpp"
-#include "core/read/text/rewriters.hpp"
-#include "core/read/text/row_forms.hpp"
+#include "core/read/csv/csv_format.hpp"
+#include "core/read/csv/rewriters.hpp"
+#include "core/read/csv/row_forms.hpp"
+#include "core/read/text/lines.hpp"
 
 namespace nuniq {
 namespace {

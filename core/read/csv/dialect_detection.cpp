@@ -1,4 +1,4 @@
-#include "core/read/detect/dialect.hpp"
+#include "core/read/csv/dialect_detection.hpp"
 
 #include <algorithm>
 #include <map>
@@ -10,8 +10,8 @@
 #include "core/base/names.hpp"
 #include "core/base/unicode.hpp"
 #include "core/key/number.hpp"
-#include "core/read/text/csv_field.hpp"
-#include "core/read/text/header.hpp"
+#include "core/read/csv/csv_field.hpp"
+#include "core/read/csv/header.hpp"
 
 namespace nuniq {
 namespace {

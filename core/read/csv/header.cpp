@@ -1,11 +1,11 @@
-#include "core/read/text/header.hpp"
+#include "core/read/csv/header.hpp"
 
 #include <map>
 
 #include "core/base/names.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/text/csv_field.hpp"
-#include "core/read/text/row_forms.hpp"
+#include "core/read/csv/csv_field.hpp"
+#include "core/read/csv/row_forms.hpp"
 
 namespace nuniq {
 namespace {

@@ -1,6 +1,6 @@
 // A field that bears on a time belongs to it even if it cannot be read. The time is then refused,
 // and not taken for another.
-#include "core/read/text/time_extent.hpp"
+#include "core/read/lines/time_extent.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,12 +1,12 @@
-#include "core/read/detect/table_top.hpp"
+#include "core/read/csv/header_detection.hpp"
 
 #include <algorithm>
 #include <set>
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/text/header.hpp"
-#include "core/read/text/row_forms.hpp"
+#include "core/read/csv/header.hpp"
+#include "core/read/csv/row_forms.hpp"
 
 namespace nuniq {
 namespace {
@@ -95,18 +95,18 @@ bool is_bracketed(std::string_view field) {
 
 }  // namespace
 
-TableTop read_table_top(const Dialect& dialect, std::string_view text) {
-  TableTop top;
+HeaderForm detect_header_form(const Dialect& dialect, std::string_view text) {
+  HeaderForm form;
   TopRows rows = dialect.rows;
-  if (rows.empty()) return top;
+  if (rows.empty()) return form;
   if (has_ruler(dialect)) {
-    top.ruler = line_of(rows[0]);
+    form.ruler = line_of(rows[0]);
     rows = rows.subspan(1);
   }
-  top.has_row_names = has_row_names(dialect, text[dialect.begin] == '"');
-  if (rows.empty()) return top;
+  form.has_row_names = has_row_names(dialect, text[dialect.begin] == '"');
+  if (rows.empty()) return form;
   rows = first_block(rows, dialect.names);
-  top.typed = typed_positions(rows.size() > 1 ? rows.subspan(1) : rows);
+  form.typed = typed_positions(rows.size() > 1 ? rows.subspan(1) : rows);
   const std::vector<std::string_view>& first = rows[0].fields;
   std::vector<std::string> values;
   values.reserve(first.size());
@@ -117,11 +117,11 @@ TableTop read_table_top(const Dialect& dialect, std::string_view text) {
              return std::ranges::any_of(row.fields, is_mark);
            });
   };
-  top.may_have_units = rows.size() > 1 && first.size() > 1 && !rows[0].is_comment() &&
-                       (marks_only_first(is_dashes) || marks_only_first(is_bracketed) ||
-                        (rows.size() > 2 && std::ranges::none_of(values, is_typed) &&
-                         has_text_for_numbers(values, top.typed)));
-  return top;
+  form.may_have_units = rows.size() > 1 && first.size() > 1 && !rows[0].is_comment() &&
+                        (marks_only_first(is_dashes) || marks_only_first(is_bracketed) ||
+                         (rows.size() > 2 && std::ranges::none_of(values, is_typed) &&
+                          has_text_for_numbers(values, form.typed)));
+  return form;
 }
 
 }  // namespace nuniq

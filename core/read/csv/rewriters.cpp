@@ -1,10 +1,10 @@
-#include "core/read/text/rewriters.hpp"
+#include "core/read/csv/rewriters.hpp"
 
 #include <nuniq/error.hpp>
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/text/row_forms.hpp"
+#include "core/read/csv/row_forms.hpp"
 
 namespace nuniq {
 namespace {

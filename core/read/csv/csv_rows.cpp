@@ -1,6 +1,6 @@
-#include "core/read/text/csv_rows.hpp"
+#include "core/read/csv/csv_rows.hpp"
 
-#include "core/read/text/header.hpp"
+#include "core/read/csv/header.hpp"
 
 namespace nuniq {
 namespace {

@@ -1,14 +1,15 @@
 #pragma once
 
-#include "core/read/text/csv_rows.hpp"
+#include "core/read/csv/csv_rows.hpp"
 
 namespace nuniq {
 
 /// Decides what the unusual rows of delimited text are. A row that cannot be mistaken for data is
 /// left out, and a doubtful one is kept with a warning.
-class RowJudge {
+class CsvRowClassifier {
  public:
-  RowJudge(Cursor& cursor, CsvRows& rows) : cursor_(cursor), layout_(cursor.layout), rows_(rows) {}
+  CsvRowClassifier(Cursor& cursor, CsvRows& rows)
+      : cursor_(cursor), layout_(cursor.layout), rows_(rows) {}
 
   /// The section that the row begins, if it is a header.
   std::optional<Section> section_from(size_t row) const;
@@ -29,7 +30,7 @@ class RowJudge {
  private:
   bool has_other_delimiter(size_t row) const;
   bool is_well_formed(size_t row, size_t header_width) const;
-  void note_doubts(size_t row, uint8_t reasons, const Section& section) const;
+  void warn_if_doubtful(size_t row, uint8_t reasons, const Section& section) const;
   void warn(DiagnosticCode code, size_t row) const { cursor_.report.warn(code, rows_.starts[row]); }
 
   Cursor& cursor_;

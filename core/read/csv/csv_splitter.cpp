@@ -1,6 +1,7 @@
 #include "core/base/unicode.hpp"
-#include "core/read/text/csv_field.hpp"
-#include "core/read/text/row_judge.hpp"
+#include "core/read/csv/csv_field.hpp"
+#include "core/read/csv/csv_format.hpp"
+#include "core/read/csv/csv_row_classifier.hpp"
 
 namespace nuniq {
 namespace {
@@ -10,22 +11,22 @@ constexpr uint8_t kQuoteFirst = 2;
 constexpr auto kFirstBytes = [] {
   std::array<uint8_t, 256> bits{};
   for (int byte = 0; byte < 128; ++byte)
-    bits[byte] = RowJudge::is_odd_start(static_cast<char>(byte)) ? kOddFirst : 0;
+    bits[byte] = CsvRowClassifier::is_odd_start(static_cast<char>(byte)) ? kOddFirst : 0;
   bits['"'] = kQuoteFirst;
   return bits;
 }();
 
 class CsvSplitter final : public Splitter {
  public:
-  void survey(Cursor& cursor) override {
+  void find_headers(Cursor& cursor) override {
     rows_.find(cursor);
     next_row_ = next_odd_ = next_header_ = 0;
     headers_.clear();
     section_ = {std::shared_ptr<void>(), &cursor.layout.first};
-    const RowJudge judge(cursor, rows_);
+    const CsvRowClassifier classifier(cursor, rows_);
     const auto look_for_header = [&](size_t row) {
       if (std::optional<Section> section =
-              cursor.layout.header ? judge.section_from(row) : std::nullopt)
+              cursor.layout.header ? classifier.section_from(row) : std::nullopt)
         headers_.emplace_back(row, std::make_shared<Section>(std::move(*section)));
     };
     for (const auto [row, reasons] : rows_.odd) {
@@ -36,12 +37,12 @@ class CsvSplitter final : public Splitter {
       if (rows_.line(row).starts_with("\x1a")) ++rows_.starts[row];
       if (!cursor.layout.is_printed && reasons > CsvRows::kOtherWidth) look_for_header(row);
     }
-    if (rows_.found.has_nul) judge.note_nuls();
+    if (rows_.found.has_nul) classifier.note_nuls();
     // Padding hides the names from the quick test.
     for (size_t row = 0; cursor.layout.is_printed && row < rows_.size; ++row) look_for_header(row);
   }
 
-  void follow(Cursor& /*cursor*/, std::shared_ptr<const Section>& section) override {
+  void propagate_header(Cursor& /*cursor*/, std::shared_ptr<const Section>& section) override {
     section_ = section;
     if (!headers_.empty()) section = headers_.back().second;
   }
@@ -66,7 +67,7 @@ class CsvSplitter final : public Splitter {
     has_no_break_space_ = cursor.options.wants(DiagnosticCode::spaced_values) &&
                           block.unchecked_text.find(kNoBreakSpace) != std::string_view::npos;
     if (next_row_ == rows_.size) {
-      if (block.rows > 0) RowJudge(cursor, rows_).note_last_row(first_ + block.rows - 1);
+      if (block.rows > 0) CsvRowClassifier(cursor, rows_).note_last_row(first_ + block.rows - 1);
       if (!cursor.report.fatal_fault) cursor.report.fatal_fault = rows_.fault;
     }
     read_columns(cursor, block);
@@ -90,14 +91,14 @@ class CsvSplitter final : public Splitter {
     if (!all_need_a_look && usual_width() == rows_.usual_width &&
         (next_odd_ == odd.size() || odd[next_odd_].row >= next_row_))
       return next_row_ - first_;
-    const RowJudge judge(cursor, rows_);
+    const CsvRowClassifier classifier(cursor, rows_);
     size_t kept = first_;
     for (size_t row = first_; row < next_row_; ++row) {
       const uint8_t reasons =
           next_odd_ < odd.size() && odd[next_odd_].row == row ? odd[next_odd_++].reasons : 0;
       const bool is_usual = !all_need_a_look && rows_.widths[row] == usual_width() &&
                             (reasons & (CsvRows::kAfterEmptyRow | CsvRows::kOddStart)) == 0;
-      if (!is_usual && !judge.is_data(row, reasons, *section_)) continue;
+      if (!is_usual && !classifier.is_data(row, reasons, *section_)) continue;
       rows_.starts[kept] = rows_.starts[row];
       rows_.ends[kept] = rows_.ends[row];
       rows_.firsts[kept] = rows_.firsts[row];
@@ -191,10 +192,11 @@ class CsvSplitter final : public Splitter {
   }
 
   void note_values(Cursor& cursor, const TextBuffer& column) {
-    const RowJudge judge(cursor, rows_);
+    const CsvRowClassifier classifier(cursor, rows_);
     for (size_t row = 0; row < column.size && !cursor.layout.is_printed; ++row) {
       const std::string_view value = column[row];
-      if (!value.empty() && RowJudge::is_odd_start(value[0])) judge.note_value(first_ + row, value);
+      if (!value.empty() && CsvRowClassifier::is_odd_start(value[0]))
+        classifier.note_value(first_ + row, value);
       if (has_no_break_space_ &&
           (value.starts_with(kNoBreakSpace) || value.ends_with(kNoBreakSpace)))
         cursor.report.warn(DiagnosticCode::spaced_values, column.starts[row]);

@@ -1,4 +1,4 @@
-#include "core/read/text/row_forms.hpp"
+#include "core/read/csv/row_forms.hpp"
 
 #include <array>
 

@@ -1,4 +1,4 @@
-#include "core/read/text/csv_field.hpp"
+#include "core/read/csv/csv_field.hpp"
 
 #include <algorithm>
 

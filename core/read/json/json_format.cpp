@@ -1,9 +1,11 @@
 #include "core/base/names.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/detect/layouts.hpp"
 #include "core/read/json/json_framer.hpp"
 #include "core/read/json/json_paths.hpp"
+#include "core/read/json/json_splitter.hpp"
+#include "core/read/scan/file_format.hpp"
 #include "core/read/scan/name_index.hpp"
+#include "core/read/text/lines.hpp"
 #include "simd/json.hpp"
 
 namespace nuniq {
@@ -113,12 +115,13 @@ void select_paths(const Request& request, Layout& layout) {
   layout.finish_columns(false);
 }
 
-}  // namespace
-
-bool begins_as_json(std::string_view text, const Projection& projection) {
+bool begins_as_json(const Sample& sample, const Projection& projection) {
+  std::string_view text = sample.text;
   // JSON has no comments, but below one it is still JSON, and the comment is then a malformed line.
-  if (text.starts_with('#') || text.starts_with("//") || text.starts_with("```"))
-    return take_line(text), text.starts_with("{\"") || text.starts_with("[{\"");
+  if (text.starts_with('#') || text.starts_with("//") || text.starts_with("```")) {
+    take_line(text);
+    return text.starts_with("{\"") || text.starts_with("[{\"");
+  }
   text = after_space(text);
   const std::string_view rest = after_space(text.substr(text.empty() ? 0 : 1));
   if (rest.empty()) return false;
@@ -149,7 +152,13 @@ std::optional<Layout> json_layout(const Request& request, const Sample& sample) 
   layout.paths = std::make_shared<JsonPaths>(paths, prefix);
   is_document |= !prefix.empty();
   layout.syntax = is_document ? Layout::Syntax::json_document : Layout::Syntax::json;
-  if (!is_document) return layout;
+  if (!is_document) {
+    // The lines may end with CR alone.
+    if (sample.text.find('\n') == std::string_view::npos &&
+        sample.text.find('\r') < sample.text.size() - 1)
+      layout.rewrite = with_line_feeds;
+    return layout;
+  }
   layout.make_framer = [path = prefix.substr(0, prefix.find("[]")),
                         if_absent =
                             no_such_column(prefix, layout.known_names).at(sample.file_name)] {
@@ -157,5 +166,20 @@ std::optional<Layout> json_layout(const Request& request, const Sample& sample) 
   };
   return layout;
 }
+
+void check_json_lines_options(const FormatOptions& options) {
+  refuse_if(
+      options.delimiter || !options.header || options.has_field_numbers(),
+      "`format=jsonl` takes paths with `columns`, and no `fields`, `delimiter` or `header=false`");
+}
+
+}  // namespace
+
+// Either name reads both documents and lines.
+const FileFormat kJsonFormat{.check_options = check_takes_only_names,
+                             .recognises = begins_as_json,
+                             .find_layout = json_layout};
+const FileFormat kJsonLinesFormat{.check_options = check_json_lines_options,
+                                  .find_layout = json_layout};
 
 }  // namespace nuniq

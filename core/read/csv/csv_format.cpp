@@ -1,15 +1,15 @@
 // Delimited text: its dialect, what stands around its header, and its columns.
-#include <nuniq/error.hpp>
+#include "core/read/csv/csv_format.hpp"
 
 #include "core/base/names.hpp"
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/read/detect/dialect.hpp"
-#include "core/read/detect/layouts.hpp"
-#include "core/read/detect/table_top.hpp"
+#include "core/read/csv/dialect_detection.hpp"
+#include "core/read/csv/header.hpp"
+#include "core/read/csv/header_detection.hpp"
+#include "core/read/csv/rewriters.hpp"
 #include "core/read/text/boundaries.hpp"
-#include "core/read/text/header.hpp"
-#include "core/read/text/rewriters.hpp"
+#include "core/read/text/lines.hpp"
 
 namespace nuniq {
 namespace {
@@ -111,7 +111,7 @@ std::string delimiters_to_try(const FormatOptions& options, const Sample& sample
   return sample.file_name.find(".tsv") != std::string_view::npos ? "\t,;|" : ",\t;|";
 }
 
-void add_diagnostics(const Dialect& dialect, const TableTop& top, const FormatOptions& options,
+void add_diagnostics(const Dialect& dialect, const HeaderForm& form, const FormatOptions& options,
                      Layout& layout) {
   const size_t header_line = layout.header_lines + options.skip_rows.value_or(0);
   const bool is_comment =
@@ -129,7 +129,7 @@ void add_diagnostics(const Dialect& dialect, const TableTop& top, const FormatOp
   if (layout.first.width > dialect.usual_width && dialect.names[0].starts_with('#')) {
     layout.diagnostics.push_back({DiagnosticCode::shifted_header, {quote(dialect.names[0])}});
   }
-  if (top.may_have_units) {
+  if (form.may_have_units) {
     layout.diagnostics.push_back({DiagnosticCode::maybe_units, {concat(header_line + 1)}});
   }
   if (dialect.has_spaced_quotes) layout.diagnostics.push_back({DiagnosticCode::quote_after_space});
@@ -160,26 +160,24 @@ void check_first_row(const Dialect& dialect, std::string_view text) {
   }
 }
 
-void set_header(const Dialect& dialect, const TableTop& top, Layout& layout) {
+void set_header(const Dialect& dialect, const HeaderForm& form, Layout& layout) {
   auto header = std::make_shared<Header>(dialect.names);
-  header->ruler = top.ruler;
+  header->ruler = form.ruler;
   layout.header = std::move(header);
   layout.has_sections = true;
-  layout.first.width = dialect.names.size() + (top.has_row_names ? 1 : 0);
-  layout.first.typed = top.typed;
-  layout.is_printed = !top.ruler.empty();
+  layout.first.width = dialect.names.size() + (form.has_row_names ? 1 : 0);
+  layout.first.typed = form.typed;
+  layout.is_printed = !form.ruler.empty();
   // A client quotes nothing, and prints no delimiter in a table of one column.
   if (layout.is_printed && (dialect.names.size() == 1 || layout.csv.delimiter == '|'))
     layout.csv = {dialect.names.size() == 1 ? '\x1f' : '|', false};
 }
 
-}  // namespace
-
 std::optional<Layout> table_layout(const Request& request, const Sample& sample) {
   const FormatOptions& options = request.options;
   std::string_view text = sample.text;
   const std::optional<char> declared = take_separator_line(text);
-  const bool has_names = options.naming != FormatOptions::Naming::field_numbers;
+  const bool has_names = !options.has_field_numbers();
   const bool has_header = options.header && has_names;
   Names wanted;
   for (const ProjectedColumn& column : request.projection.columns) {
@@ -212,13 +210,33 @@ std::optional<Layout> table_layout(const Request& request, const Sample& sample)
   }
   check_first_row(dialect, text);
   if (has_header && !wanted.empty() && !dialect.by_name && !sample.final) return std::nullopt;
-  const TableTop top = has_header ? read_table_top(dialect, text) : TableTop();
-  if (has_header) set_header(dialect, top, layout);
-  select_columns(request, dialect, has_header, top.has_row_names ? 1 : 0, layout);
+  const HeaderForm form = has_header ? detect_header_form(dialect, text) : HeaderForm();
+  if (has_header) set_header(dialect, form, layout);
+  select_columns(request, dialect, has_header, form.has_row_names ? 1 : 0, layout);
   layout.header_bytes = sample.text.size() - text.size() + (has_header ? dialect.end : 0);
   layout.header_lines = count_lines(sample.text.substr(0, layout.header_bytes), layout);
-  add_diagnostics(dialect, top, options, layout);
+  add_diagnostics(dialect, form, options, layout);
   return layout;
 }
+
+}  // namespace
+
+void check_delimiter_options(const FormatOptions& options) {
+  refuse_if(options.delimiter && !options.long_delimiter.empty(),
+            "give either `delimiter` or `long_delimiter`, not both");
+  refuse_if(
+      options.long_delimiter.find_first_of(std::string_view("\"\r\n\0", 4)) != std::string::npos,
+      "the delimiter (`delimiter`) cannot have a quote or a line break");
+  refuse_if(options.escape && (*options.escape == options.delimiter || *options.escape <= ' ' ||
+                               static_cast<uint8_t>(*options.escape) >= 0x80),
+            "`escape` must be one ASCII character other than a blank or the delimiter");
+  refuse_if(options.delimiter &&
+                std::string_view("\"\r\n").find(*options.delimiter) != std::string_view::npos,
+            "the delimiter (`delimiter`) cannot be a quote or a line break");
+  refuse_if(options.delimiter && static_cast<uint8_t>(*options.delimiter) >= 0x80,
+            "the delimiter (`delimiter`) must be one ASCII character");
+}
+
+const FileFormat kCsvFormat{.find_layout = table_layout};
 
 }  // namespace nuniq
