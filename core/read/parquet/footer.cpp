@@ -189,6 +189,7 @@ ColumnChunk Footer::read_chunk(Thrift& in, size_t leaf) const {
     if (id == 1) physical = in.natural();
     if (id == 4) codec = in.natural();
     if (id == 5) chunk.entries = in.natural();
+    if (id == 6 && in.is_integer()) chunk.plain_size = std::max<int64_t>(in.integer(), 0);
     if (id == 7) size = in.natural();
     if (id == 9) chunk.begin = in.natural();
     if (id == 11) dictionary = in.integer();

@@ -16,6 +16,8 @@ struct ColumnChunk {
   uint64_t codec = 0;
   /// Values, nulls and empty lists.
   uint64_t entries = 0;
+  /// The bytes of its pages when they are decompressed, as the footer claims.
+  uint64_t plain_size = 0;
   uint64_t begin = 0;
   /// The pages may go on a little past the end that the footer states, as far as `end`.
   uint64_t stated_end = 0;

@@ -1,8 +1,14 @@
-// The scan of a Parquet file. Its units are ranges of rows:
+// The scan of a Parquet file. Its units are ranges of rows that end where a page does:
 //
-//     claim                              read
-//     in order: statistics and the       in parallel: pages are fetched, checked, decompressed and
-//     headers of pages                   decoded, a batch at a time
+//     claim     in order                   picks the row group, by the footer alone
+//     cut       in order within a group    reads the headers of pages, to find where the range ends
+//     decode    in parallel                fetches, checks and decompresses pages, a batch at a
+//     time
+//
+// The footer does not say how many ranges a row group has. So the group gives out turns until it
+// has been cut to its end, or until it has given as many as its size suggests. The last of those
+// takes all the ranges that are left. Other threads can then go on to the next group without
+// waiting.
 //
 // No array is built. A batch points into the page, or at the indices of its dictionary.
 #include <map>
@@ -19,9 +25,14 @@ namespace {
 constexpr size_t kLargestPage = size_t{256} << 20;
 
 struct Rows final : Scan::Unit {
-  RowRange range;
   /// The rows before the range that cannot pass the filter.
   uint64_t pruned = 0;
+  /// Null if the unit has no other rows.
+  std::shared_ptr<RowRanges> ranges;
+  uint64_t turn = 0;
+  bool is_last_turn = false;
+  /// The chunks of the row group, in its first turn.
+  std::vector<ByteRange> to_prefetch;
 
   std::deque<LeafReader> readers;
   std::deque<PathReader> path_readers;
@@ -62,42 +73,36 @@ class ParquetScan final : public Scan {
   }
 
   std::optional<double> share_claimed() const override {
+    const double share_left = ranges_ ? ranges_->share_left() : 0;
     return footer_.row_groups() == 0 ? 1
-                                     : (static_cast<double>(next_group_) - ranges_.share_left()) /
+                                     : (static_cast<double>(next_group_) - share_left) /
                                            static_cast<double>(footer_.row_groups());
   }
 
   bool claim(std::unique_ptr<Unit>& unit, Deadline /*deadline*/) override {
     if (dynamic_cast<Rows*>(unit.get()) == nullptr) unit = std::make_unique<Rows>();
     auto& rows = static_cast<Rows&>(*unit);
-    rows.range = {};
     rows.pruned = 0;
-    while (ranges_.done() && next_group_ < footer_.row_groups()) rows.pruned += begin_row_group();
-    if (rows.pruned == 0 && !ranges_.done()) rows.range = ranges_.next(range_bytes_);
-    return ranges_.done() && next_group_ == footer_.row_groups();
+    rows.ranges.reset();
+    rows.to_prefetch.clear();
+    while (!has_turns_left() && next_group_ < footer_.row_groups()) begin_row_group(rows);
+    if (has_turns_left()) {
+      rows.ranges = ranges_;
+      rows.turn = next_turn_++;
+      rows.is_last_turn = next_turn_ == turns_;
+    }
+    return !has_turns_left() && next_group_ == footer_.row_groups();
   }
 
   void read(Unit& unit, size_t /*batch_bytes*/, Report& report, const Consumer& consume) override {
     auto& rows = static_cast<Rows&>(unit);
     report.lines = report.pruned = rows.pruned;
-    report.found.resize(paths_.size());
-    RowRange& range = rows.range;
-    if (range.first == range.end) return;
-    rows.readers.resize(leaves_.size());
-    rows.entries.resize(leaves_.size());
-    rows.path_readers.resize(paths_.size());
-    rows.values.resize(paths_.size());
-    for_each_leaf([&](size_t i, const Leaf& leaf) {
-      rows.readers[i].seek(leaf, std::move(range.pages[i]), range.first, in_lists(leaf));
-    });
-    for (bool wanted = true; wanted && range.first < range.end;) {
-      Batch batch = read_batch(rows, report);
-      batch.first_offset = report.lines;
-      range.first += batch.rows;
-      report.records += batch.rows;
-      wanted = consume(batch);
-      report.lines += batch.rows;
-    }
+    const std::shared_ptr<RowRanges> ranges = std::move(rows.ranges);
+    if (!ranges) return;
+    if (!rows.to_prefetch.empty()) file_.prefetch(rows.to_prefetch);
+    bool wanted = read_range(ranges->take(rows.turn), rows, report, consume);
+    while (wanted && rows.is_last_turn && !ranges->done())
+      wanted = read_range(ranges->take(++rows.turn), rows, report, consume);
   }
 
   std::string location(uint64_t lines) const override {
@@ -136,23 +141,57 @@ class ParquetScan final : public Scan {
     return predicate_ == nullptr || predicate_->may_pass(range_of);
   }
 
-  /// Returns the number of its rows if none of them can pass the filter.
-  uint64_t begin_row_group() {
+  bool has_turns_left() const { return next_turn_ < turns_ && !ranges_->done(); }
+
+  /// If none of the group's rows can pass the filter, they are only added to the unit's pruned
+  /// ones.
+  void begin_row_group(Rows& unit) {
     const RowGroup group =
         footer_.row_group(next_group_++, leaves_.empty() ? checked_leaves_ : leaves_);
-    if (group.rows == 0) return 0;
+    if (group.rows == 0) return;
     const uint64_t rows = elements_are_rows_ ? group.chunks[0].entries : group.rows;
-    if (has_no_match_ || !may_match(&group)) return rows;
+    if (rows == 0 || has_no_match_ || !may_match(&group)) {
+      unit.pruned += rows;
+      return;
+    }
     std::vector<RowRanges::Source> sources;
+    uint64_t bytes = 0;
     for_each_leaf([&](size_t i, const Leaf& leaf) {
-      sources.push_back({&leaf, {file_, leaf, group.chunks[i], largest_page_}, in_lists(leaf)});
+      const ColumnChunk& chunk = group.chunks[i];
+      sources.push_back({&leaf, {file_, leaf, chunk, largest_page_}, in_lists(leaf)});
+      unit.to_prefetch.push_back({chunk.begin, chunk.end - chunk.begin});
+      bytes += std::max(chunk.plain_size, chunk.end - chunk.begin);
     });
-    ranges_ = RowRanges(std::move(sources), rows);
-    return 0;
+    ranges_ = std::make_shared<RowRanges>(std::move(sources), rows, range_bytes_);
+    next_turn_ = 0;
+    turns_ = 1 + std::min(rows, bytes / range_bytes_ + rows / RowRanges::kMostRows);
   }
 
-  Batch read_batch(Rows& rows, Report& report) const {
-    size_t count = std::min<uint64_t>(rows.range.end - rows.range.first, kBatchRows);
+  /// Returns false if the rest of the unit is not wanted.
+  bool read_range(RowRange range, Rows& rows, Report& report, const Consumer& consume) const {
+    if (range.first == range.end) return true;
+    report.found.resize(paths_.size());
+    rows.readers.resize(leaves_.size());
+    rows.entries.resize(leaves_.size());
+    rows.path_readers.resize(paths_.size());
+    rows.values.resize(paths_.size());
+    for_each_leaf([&](size_t i, const Leaf& leaf) {
+      rows.readers[i].seek(leaf, std::move(range.pages[i]), range.first, in_lists(leaf));
+    });
+    bool wanted = true;
+    while (wanted && range.first < range.end) {
+      Batch batch = read_batch(range.end - range.first, rows, report);
+      batch.first_offset = report.lines;
+      range.first += batch.rows;
+      report.records += batch.rows;
+      wanted = consume(batch);
+      report.lines += batch.rows;
+    }
+    return wanted;
+  }
+
+  Batch read_batch(uint64_t most_rows, Rows& rows, Report& report) const {
+    size_t count = std::min<uint64_t>(most_rows, kBatchRows);
     for_each_leaf([&](size_t i, const Leaf& /*leaf*/) {
       count = std::min(count, rows.readers[i].rows_ahead());
     });
@@ -188,7 +227,9 @@ class ParquetScan final : public Scan {
   bool has_no_match_ = false;
 
   size_t next_group_ = 0;
-  RowRanges ranges_;
+  std::shared_ptr<RowRanges> ranges_;  // Of the last group that was not pruned.
+  uint64_t next_turn_ = 0;
+  uint64_t turns_ = 0;
 };
 
 std::unique_ptr<Scan> make_scan(const File& file, const Request& request, size_t chunk_bytes,

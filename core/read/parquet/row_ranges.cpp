@@ -20,11 +20,23 @@ uint64_t RowRanges::cover(Source& source, uint64_t row) const {
   return source.finder.done() ? rows_ : source.rows - open_rows;
 }
 
-RowRange RowRanges::next(size_t bytes) {
-  constexpr uint64_t kMostRows = 1U << 20;
+RowRange RowRanges::take(uint64_t turn) {
+  turns_.wait_until_passed(turn);
+  try {
+    RowRange range = done() ? RowRange() : cut();
+    turns_.pass();
+    return range;
+  } catch (...) {
+    first_ = rows_;
+    turns_.pass();
+    throw;
+  }
+}
+
+RowRange RowRanges::cut() {
   const uint64_t limit = std::min(rows_, first_ + kMostRows);
   RowRange range{first_, first_, {}};
-  for (size_t taken = 0; range.end < limit && taken < bytes;) {
+  for (size_t taken = 0; range.end < limit && taken < range_bytes_;) {
     const uint64_t begin = std::exchange(range.end, limit);
     for (Source& source : sources_) range.end = std::min(range.end, cover(source, begin));
     // Only pages that end here count, so that ranges tend to end with the largest pages.
@@ -33,13 +45,13 @@ RowRange RowRanges::next(size_t bytes) {
         taken += source.pages.back()->header.size + sizeof(Page);
     }
   }
-  first_ = range.end;
   for (Source& source : sources_) {
     Pages& pages = source.pages;
     range.pages.push_back(pages);
-    while (!pages.empty() && pages.front()->first_row + pages.front()->rows <= first_)
+    while (!pages.empty() && pages.front()->first_row + pages.front()->rows <= range.end)
       pages.pop_front();
   }
+  first_ = range.end;
   return range;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/read/parquet/leaf_reader.hpp"
+#include "core/read/scan/sequencer.hpp"
 
 namespace nuniq::parquet {
 
@@ -24,24 +25,32 @@ class RowRanges {
     uint64_t rows = 0;  ///< That begin in the pages found so far.
   };
 
-  RowRanges() = default;
-  RowRanges(std::vector<Source> sources, uint64_t rows)
-      : sources_(std::move(sources)), rows_(rows) {}
+  /// A range has no more rows than this.
+  static constexpr uint64_t kMostRows = 1U << 20;
 
+  /// A range has about `range_bytes` of pages, or one page if that is larger. Nothing is read yet.
+  RowRanges(std::vector<Source> sources, uint64_t rows, size_t range_bytes)
+      : sources_(std::move(sources)), rows_(rows), range_bytes_(range_bytes) {}
+
+  /// Any thread may ask at any time.
   bool done() const { return first_ == rows_; }
   double share_left() const {
-    return done() ? 0 : static_cast<double>(rows_ - first_) / static_cast<double>(rows_);
+    return static_cast<double>(rows_ - first_) / static_cast<double>(rows_);
   }
 
-  /// The next range, which has about so many bytes of pages, or one page if that is larger.
-  RowRange next(size_t bytes);
+  /// Waits for all earlier turns, which are numbered from 0, and then cuts the next range. That is
+  /// empty if no row is left, or if an earlier turn has failed.
+  RowRange take(uint64_t turn);
 
  private:
+  RowRange cut();
   uint64_t cover(Source& source, uint64_t row) const;
 
   std::vector<Source> sources_;
-  uint64_t rows_ = 0;
-  uint64_t first_ = 0;
+  uint64_t rows_;
+  size_t range_bytes_;
+  std::atomic<uint64_t> first_ = 0;
+  Sequencer turns_;
 };
 
 }  // namespace nuniq::parquet
