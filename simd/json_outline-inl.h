@@ -16,7 +16,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace nuniq::simd::HWY_NAMESPACE {
 
-/// Checks the grammar on the rows of bits. Only the brackets are taken one by one.
+/// Checks the grammar on rows that have a bit for each byte. Only the marks are taken one by one.
+///
+///     text         {"id":7,"tags":["a",12]}
+///     tokens       11...1111.....111..11.11  brackets, colons, commas, and first bytes of values
+///     edges        1......................1  the brackets of the record
+///     records      11111111111111111111111.  filled in between the edges
+///     turns        ...............1......1.  where the innermost bracket changes its kind
+///     arrays       ...............1111111..  filled in between the turns
+///     members      .1......1.......1...1...  the next token after a comma or an opening bracket
+///     after colon  ......1........1........  the next token after a colon
+///     values       .1....1.1......11...1...  strings, words, and opening brackets but the edge
+///     keys         .1......1...............  the members that are not in an array
+///     after key    .....1........1.........  the next token after a key
+///     marks        1....1.........1......11  the brackets, and the colon of the wanted key "id"
+///
+/// The text is well formed if `values` is `members` together with `after colon`, each key is a
+/// string, and `after key` is just the colons. Without the first comma, "tags" would be in `values`
+/// and in neither of the other two. The outline that is left for a reader is the row of marks.
 class Outliner {
  public:
   Outliner(Tokeniser& found, JsonOutline& outline) : found_(found), outline_(outline) {}

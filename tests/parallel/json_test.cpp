@@ -6,13 +6,13 @@ namespace nuniq::test {
 namespace {
 
 struct WantsNothing {
-  using Place = bool;
-  static Place member(Place& /*object*/, std::string_view /*key*/) { return false; }
-  static void end_member(Place /*member*/) {}
-  static Place element(Place /*array*/) { return false; }
-  static void begin_element(Place /*element*/) {}
-  static void container(Place& /*place*/, bool /*is_array*/) {}
-  static void scalar(Place /*place*/, const uint32_t* /*token*/, size_t /*length*/) {}
+  using Position = bool;
+  static Position member(Position& /*object*/, std::string_view /*key*/) { return false; }
+  static void end_member(Position /*member*/) {}
+  static Position element(Position /*array*/) { return false; }
+  static void begin_element(Position /*element*/) {}
+  static void container(Position& /*position*/, bool /*is_array*/) {}
+  static void scalar(Position /*position*/, const uint32_t* /*token*/, size_t /*length*/) {}
 };
 
 std::string random_value(std::mt19937_64& random, int depth, bool is_object = false) {

@@ -71,7 +71,8 @@ class MemorySource final : public Source {
 
   size_t read(std::span<char> out, Deadline /*deadline*/) override {
     const size_t count = rest_.copy(out.data(), out.size());
-    return rest_.remove_prefix(count), count;
+    rest_.remove_prefix(count);
+    return count;
   }
   bool ended() const override { return rest_.empty(); }
 

@@ -54,8 +54,8 @@ class Gunzip final : public Source {
     return size <= bytes.size() ? size : kIncomplete;
   }
 
-  /// Returns false if it must wait. ISA-L loses its place in a header that comes in pieces, so it
-  /// is given only what follows.
+  /// Returns false if it must wait. ISA-L loses its position in a header that comes in pieces, so
+  /// it is given only what follows.
   bool start_member(Deadline deadline) {
     constexpr size_t kLargestHeader = size_t{1} << 20;
     if (!packed_->fill(1, deadline)) return false;

@@ -9,8 +9,9 @@
 namespace nuniq {
 namespace {
 
-/// For each place in a line, counted in characters, whether any of the lines has something there.
-std::vector<bool> filled_places(std::span<const std::string_view> lines) {
+/// For each position in a line, counted in characters, whether any of the lines has something
+/// there.
+std::vector<bool> filled_positions(std::span<const std::string_view> lines) {
   std::vector<bool> filled;
   for (const std::string_view line : lines) {
     const std::vector<size_t> offsets = character_offsets(line);
@@ -21,11 +22,12 @@ std::vector<bool> filled_places(std::span<const std::string_view> lines) {
   return filled;
 }
 
-/// A column begins after the last place before its name that is blank in all rows. Two words with
-/// one space are one name, unless they have such a place between them and values below both.
+/// A column begins after the last position before its name that is blank in all rows. Two words
+/// with one space are one name, unless they have such a position between them and values below
+/// both.
 std::vector<size_t> find_cuts(std::string_view header, std::span<const std::string_view> rows) {
-  const std::vector<bool> named = filled_places({&header, 1});
-  std::vector<bool> filled = filled_places(rows);
+  const std::vector<bool> named = filled_positions({&header, 1});
+  std::vector<bool> filled = filled_positions(rows);
   filled.resize(std::max(filled.size(), named.size()));
   const auto any_filled = [&](size_t from, size_t to) {
     return std::find(filled.begin() + from, filled.begin() + to, true) != filled.begin() + to;

@@ -229,7 +229,8 @@ class CsvSplitter final : public Splitter {
   void unquote_copies(TextBuffer& column) {
     column.write(column.size, [&](size_t row, std::string& out) {
       copy_ = column[row];
-      return out += copy_.starts_with('"') ? unquote(copy_) : std::string_view(copy_), true;
+      out += copy_.starts_with('"') ? unquote(copy_) : std::string_view(copy_);
+      return true;
     });
   }
 

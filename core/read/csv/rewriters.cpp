@@ -81,7 +81,11 @@ class PlainDelimiters final : public RowRewriter {
       if (!take_field(text, is_all, at)) return 0;
       const bool is_null = at == begin + 2 && text[begin] == escape_ && text[begin + 1] == 'N';
       // Quotes keep a missing value in one column from being an empty line.
-      is_null ? void(out += "\"\"") : append_field(value_, out);
+      if (is_null) {
+        out += "\"\"";
+      } else {
+        append_field(value_, out);
+      }
       if (at == text.size()) return at;
       if (text.substr(at).starts_with(delimiter_)) continue;
       out += text[at] == '\0' ? '\n' : text[at];
@@ -137,8 +141,10 @@ class ColumnCutter final : public RowRewriter {
     if (end == std::string_view::npos && !is_all) return 0;
     const std::string_view line = text.substr(0, end);
     if (!trimmed(line).empty() && !is_ruler(line, ' ') && !is_footer(line)) {
-      for (const std::string_view field : fields_of(line))
-        append_field(trimmed(field), out), out += ',';
+      for (const std::string_view field : fields_of(line)) {
+        append_field(trimmed(field), out);
+        out += ',';
+      }
       out.pop_back();
     }
     out += '\n';

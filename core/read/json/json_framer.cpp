@@ -137,9 +137,14 @@ class JsonFramer final : public Framer {
       expected_ = Expected::comma;
       return true;
     }
-    if (expected_ == Expected::comma)
-      return expected_ = in_object ? Expected::key : Expected::value, c == ',';
-    if (expected_ == Expected::colon) return expected_ = Expected::value, c == ':';
+    if (expected_ == Expected::comma) {
+      expected_ = in_object ? Expected::key : Expected::value;
+      return c == ',';
+    }
+    if (expected_ == Expected::colon) {
+      expected_ = Expected::value;
+      return c == ':';
+    }
     if (!in_object) return begin_value(c, level.matched);
     if (expected_ == Expected::value) {
       const size_t matched = matched_with_key(level.matched);

@@ -9,20 +9,22 @@ namespace {
 
 class PathLister {
  public:
-  using Place = std::optional<std::string>;
+  using Position = std::optional<std::string>;
 
   explicit PathLister(const char* text) : text_(text) {}
 
   /// Every path begins with a dot here, so that the top differs from an empty key.
-  static Place member(Place& object, std::string_view key) { return concat(*object, ".", key); }
-  static void end_member(const Place& /*member*/) {}
-  static Place element(const Place& array) { return array->empty() ? "" : *array + "[]"; }
-  static void begin_element(const Place& /*element*/) {}
-  static void container(Place& /*place*/, bool /*is_array*/) {}
+  static Position member(Position& object, std::string_view key) {
+    return concat(*object, ".", key);
+  }
+  static void end_member(const Position& /*member*/) {}
+  static Position element(const Position& array) { return array->empty() ? "" : *array + "[]"; }
+  static void begin_element(const Position& /*element*/) {}
+  static void container(Position& /*position*/, bool /*is_array*/) {}
 
-  void scalar(const Place& place, const uint32_t* token, size_t /*length*/) {
-    if (place->empty()) return;
-    const std::string path = place->substr(1);
+  void scalar(const Position& position, const uint32_t* token, size_t /*length*/) {
+    if (position->empty()) return;
+    const std::string path = position->substr(1);
     if (seen_.insert(path).second) paths_.push_back(path);
     if (text_[*token] != 'n') filled_.insert(path);
   }

@@ -12,7 +12,7 @@ namespace nuniq {
 template <class Visitor>
 class JsonSkim {
  public:
-  using Place = typename Visitor::Place;
+  using Position = typename Visitor::Position;
 
   JsonSkim(JsonTokens& tokens, Visitor& visitor)
       : tokens_(tokens), text_(tokens.text()), visitor_(visitor), mark_(tokens.marks().data()) {}
@@ -20,14 +20,14 @@ class JsonSkim {
   bool done() const { return mark_ == tokens_.marks().data() + tokens_.marks().size(); }
   uint32_t next_record() const { return *mark_; }
 
-  [[gnu::always_inline]] void record(Place place) {
-    visitor_.container(place, false);
-    members(place);
+  [[gnu::always_inline]] void record(Position position) {
+    visitor_.container(position, false);
+    members(position);
   }
 
  private:
   /// From the mark of an object's bracket to that after its end.
-  [[gnu::always_inline]] void members(Place place) {
+  [[gnu::always_inline]] void members(Position position) {
     for (++mark_; text_[*mark_] != '}';) {
       if (text_[*mark_] != ':') {
         skip();
@@ -35,7 +35,7 @@ class JsonSkim {
       }
       const uint32_t colon = *mark_++;
       const std::array<uint32_t, 2> key{tokens_.before(colon), colon};
-      if (const Place member = visitor_.member(place, tokens_.key_at(key.data(), true))) {
+      if (const Position member = visitor_.member(position, tokens_.key_at(key.data(), true))) {
         value(tokens_.after(colon), member);
         visitor_.end_member(member);
       }
@@ -44,19 +44,19 @@ class JsonSkim {
   }
 
   /// Returns the offset of its last token.
-  [[gnu::always_inline]] uint32_t value(uint32_t at, Place place) {
-    if ((text_[at] | 0x20) == '{') return container(at, place);
+  [[gnu::always_inline]] uint32_t value(uint32_t at, Position position) {
+    if ((text_[at] | 0x20) == '{') return container(at, position);
     const std::array<uint32_t, 2> token{at, tokens_.after(at)};
-    visitor_.scalar(place, token.data(), text_[at] == '"' ? 0 : json_word_length(text_ + at));
+    visitor_.scalar(position, token.data(), text_[at] == '"' ? 0 : json_word_length(text_ + at));
     return at;
   }
 
-  [[gnu::noinline]] uint32_t container(uint32_t at, Place place) {
-    visitor_.container(place, text_[at] == '[');
+  [[gnu::noinline]] uint32_t container(uint32_t at, Position position) {
+    visitor_.container(position, text_[at] == '[');
     if (*mark_ != at) return at;  // It is too deep to have anything that is wanted.
     if (text_[at] == '{') {
-      members(place);
-    } else if (const Place element = visitor_.element(place); !element) {
+      members(position);
+    } else if (const Position element = visitor_.element(position); !element) {
       skip();
     } else {
       for (++mark_; text_[at] != ']' && text_[at = tokens_.after(at)] != ']';) {

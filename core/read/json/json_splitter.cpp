@@ -127,7 +127,10 @@ class JsonSplitter final : public Splitter {
     const char* text = cursor.text.data();
     if (text[*first] == '{') {
       const Token after = walk.value(first, values_.start_record(*first));
-      if (after != nullptr && text[*after] == '\n') return accept(cursor, *first, *after), after;
+      if (after != nullptr && text[*after] == '\n') {
+        accept(cursor, *first, *after);
+        return after;
+      }
     }
     return read_unusual_line(cursor, walk, first);
   }
@@ -224,8 +227,10 @@ class JsonSplitter final : public Splitter {
     const bool fits = text[0] == '{' || text == "null" || cursor.layout.paths->takes_any_record();
     const Token after =
         fits && *at == record.begin ? walk.value(at, values_.start_record(*at)) : nullptr;
-    if (after != nullptr && *after >= record.end)
-      return accept(cursor, record.begin, record.end), after;
+    if (after != nullptr && *after >= record.end) {
+      accept(cursor, record.begin, record.end);
+      return after;
+    }
     cursor.report.reject(record.begin, [&] {
       if (has_nul_run(text)) return concat("this record is not valid JSON", kNulRunHint);
       if (!fits)

@@ -46,7 +46,8 @@ bool append_unescaped(std::string_view text, std::string& out) {
     }
     append_character(code, out);
   }
-  return out += text, true;
+  out += text;
+  return true;
 }
 
 }  // namespace nuniq

@@ -36,11 +36,11 @@ std::optional<std::vector<std::optional<uint32_t>>> ValueCollector::plain_offset
   return offsets;
 }
 
-void ValueCollector::note_container(Place& place, bool is_array) {
-  while (!is_array && place.node->leaves.empty() && place.node->members.empty() &&
-         !place.node->elements.empty())
-    place.node = place.node->elements.data();
-  const Node& node = *place.node;
+void ValueCollector::note_container(Position& position, bool is_array) {
+  while (!is_array && position.node->leaves.empty() && position.node->members.empty() &&
+         !position.node->elements.empty())
+    position.node = position.node->elements.data();
+  const Node& node = *position.node;
   if (is_array && !node.elements.empty()) {
     for (const JsonPaths::Leaf& leaf : node.elements[0].leaves) report_->found[leaf.column] = 1;
   }
@@ -80,7 +80,11 @@ void ValueCollector::take(const Hit& hit, const JsonTokens& tokens, bool is_utf8
     if (leaf.steps > reading.steps) continue;
     column.size = reading.first;
     reading = {.first = reading.first, .steps = leaf.steps};
-    !hit.is_scalar() ? void(reading.bracket = hit.length) : column.push(text);
+    if (hit.is_scalar()) {
+      column.push(text);
+    } else {
+      reading.bracket = hit.length;
+    }
   }
 }
 

@@ -12,7 +12,7 @@ class ValueCollector {
  public:
   using Node = JsonPaths::Node;
 
-  struct Place {
+  struct Position {
     explicit operator bool() const { return node != nullptr; }
 
     const Node* node = nullptr;
@@ -23,7 +23,7 @@ class ValueCollector {
   void start_block(Cursor& cursor, Block& block);
   void end_block();
 
-  Place start_record(uint32_t offset) {
+  Position start_record(uint32_t offset) {
     offset_ = offset;
     hits_.clear();
     return {&paths_->root()};
@@ -47,7 +47,7 @@ class ValueCollector {
   uint32_t last_record() const { return offset_; }
 
   // Of equal keys in an object the last counts, at any step of a path.
-  [[gnu::always_inline]] Place member(Place& object, std::string_view key) {
+  [[gnu::always_inline]] Position member(Position& object, std::string_view key) {
     const Node* node = object.node->member(key, object.hint);
     if (node == nullptr) {
       if (lists_all_) warn_of_unlisted_field(*report_, key);
@@ -62,24 +62,27 @@ class ValueCollector {
     return {node};
   }
 
-  void end_member(const Place& member) { last_seen_[member.node->number].end_hit = hits_.size(); }
+  void end_member(const Position& member) {
+    last_seen_[member.node->number].end_hit = hits_.size();
+  }
 
-  static Place element(const Place& array) {
+  static Position element(const Position& array) {
     return {array.node->elements.empty() ? nullptr : array.node->elements.data()};
   }
 
-  void begin_element(const Place& element) {
+  void begin_element(const Position& element) {
     if (!ends_all_paths(*element.node)) hits_.push_back({element.node, {}, Hit::kElement});
   }
 
-  void container(Place& place, bool is_array) {
-    place.object = ++objects_;
-    if (is_array || lists_all_ || !place.node->leaves.empty() || !place.node->elements.empty())
-      note_container(place, is_array);
+  void container(Position& position, bool is_array) {
+    position.object = ++objects_;
+    if (is_array || lists_all_ || !position.node->leaves.empty() ||
+        !position.node->elements.empty())
+      note_container(position, is_array);
   }
 
-  void scalar(const Place& place, const uint32_t* token, size_t length) {
-    const Node* node = place.node;
+  void scalar(const Position& position, const uint32_t* token, size_t length) {
+    const Node* node = position.node;
     // Writers often leave the brackets off a list of one.
     while (node->leaves.empty() && !node->elements.empty()) node = node->elements.data();
     if (node->leaves.empty()) return;
@@ -129,7 +132,7 @@ class ValueCollector {
     return element.members.empty() && element.elements.empty();
   }
 
-  void note_container(Place& place, bool is_array);
+  void note_container(Position& position, bool is_array);
   bool resolve(const JsonTokens& tokens, bool is_utf8, std::string& reason);
   size_t take_hits(size_t at, const Node& scope, const JsonTokens& tokens, bool is_utf8);
   size_t take_list(size_t at, const JsonTokens& tokens, bool is_utf8);

@@ -12,37 +12,38 @@
 
 namespace nuniq {
 
-/// A `Visitor` has a type `Place`, which stands for a position in the record and is false if
+/// A `Visitor` has a type `Position`, which says where in the record it is, and is false if
 /// nothing in there is wanted, and these:
 ///
-///     Place member(Place& object, std::string_view key);
-///     void end_member(const Place& member);
-///     Place element(const Place& array);
-///     void begin_element(const Place& element);
-///     void container(Place&, bool is_array);
-///     void scalar(const Place&, const uint32_t* token, size_t length);  // A string has no length.
+///     Position member(Position& object, std::string_view key);
+///     void end_member(const Position& member);
+///     Position element(const Position& array);
+///     void begin_element(const Position& element);
+///     void container(Position&, bool is_array);
+///     void scalar(const Position&, const uint32_t* token, size_t length);  // A string has no
+///     length.
 ///
 /// The record must end before the last token does: at a line feed, or where its brackets close.
 template <class Visitor>
 class JsonWalk {
  public:
-  using Place = typename Visitor::Place;
+  using Position = typename Visitor::Position;
   using Token = const uint32_t*;
 
   JsonWalk(JsonTokens& tokens, bool is_utf8, Visitor& visitor)
       : tokens_(tokens), text_(tokens.text()), is_utf8_(is_utf8), visitor_(visitor) {}
 
   /// Returns the token after the value, or null if it is malformed.
-  [[gnu::always_inline]] Token value(Token at, Place place, size_t depth = 1) {
-    if (!place) return skip(at, depth);
+  [[gnu::always_inline]] Token value(Token at, Position position, size_t depth = 1) {
+    if (!position) return skip(at, depth);
     const char first = text_[*at];
     if ((first | 0x20) == '{') {
-      visitor_.container(place, first == '[');
-      return first == '{' ? object<true>(at, place, depth) : array<true>(at, place, depth);
+      visitor_.container(position, first == '[');
+      return first == '{' ? object<true>(at, position, depth) : array<true>(at, position, depth);
     }
     const size_t length = first == '"' ? 0 : json_word_length(text_ + *at);
     if (first != '"' && length == 0) return fail_in_word(at);
-    visitor_.scalar(place, at, length);
+    visitor_.scalar(position, at, length);
     return at + 1;
   }
 
@@ -57,15 +58,15 @@ class JsonWalk {
   }
 
   template <bool kWanted>
-  Token object(Token at, Place place, size_t depth) {
+  Token object(Token at, Position position, size_t depth) {
     const char* text = text_;
     if (depth > kMaxJsonDepth) return fail_in_depth();
     if (text[*++at] == '}') return at + 1;
     for (;; ++at) {
       if (text[at[0]] != '"') return fail(at);
       if (text[at[1]] != ':') return fail(at + 1);
-      Place member{};
-      if constexpr (kWanted) member = visitor_.member(place, tokens_.key_at(at, is_utf8_));
+      Position member{};
+      if constexpr (kWanted) member = visitor_.member(position, tokens_.key_at(at, is_utf8_));
       if (member) {
         at = value(at + 2, member, depth + 1);
         visitor_.end_member(member);
@@ -78,12 +79,12 @@ class JsonWalk {
   }
 
   template <bool kWanted>
-  Token array(Token at, const Place& place, size_t depth) {
+  Token array(Token at, const Position& position, size_t depth) {
     if (depth > kMaxJsonDepth) return fail_in_depth();
     if (text_[*++at] == ']') return at + 1;
     for (;; ++at) {
-      Place element{};
-      if constexpr (kWanted) element = visitor_.element(place);
+      Position element{};
+      if constexpr (kWanted) element = visitor_.element(position);
       if (element) {
         visitor_.begin_element(element);
         at = value(at, element, depth + 1);

@@ -130,7 +130,10 @@ class CombinedLine {
     fields[kVhost] = {};
     const char* first = text.data();
     fields[kIp] = take_word(text);
-    if (text == "- -") return clear({kIdent, kUser}), !fields[kIp].empty();
+    if (text == "- -") {
+      clear({kIdent, kUser});
+      return !fields[kIp].empty();
+    }
     if (is_virtual_host(fields[kIp], text)) {
       fields[kVhost] = fields[kIp];
       first = text.data();

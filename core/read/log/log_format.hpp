@@ -39,7 +39,9 @@ template <class Test>
 bool begins_with_line(std::string_view sample, const Test& test) {
   for (size_t tried = 0; tried < 2 && !sample.empty();) {
     const std::string_view line = take_line(sample);
-    if (!line.empty() && (++tried, test(line))) return true;
+    if (line.empty()) continue;
+    if (test(line)) return true;
+    ++tried;
   }
   return false;
 }

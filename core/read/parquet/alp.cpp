@@ -59,10 +59,10 @@ class Alp final : public Decoder {
       values_.push_back(static_cast<Real>(whole) * static_cast<Real>(kPowersOfTen[factor]) *
                         kTenths[exponent]);
     }
-    for (ByteCursor places(in_.take(2 * exceptions)); !places.rest().empty();) {
-      const auto place = places.little_endian<uint16_t>();
-      require(place < size, "an exception lies outside its vector");
-      values_[first + place] = in_.little_endian<Real>();
+    for (ByteCursor indices(in_.take(2 * exceptions)); !indices.rest().empty();) {
+      const auto index = indices.little_endian<uint16_t>();
+      require(index < size, "an exception lies outside its vector");
+      values_[first + index] = in_.little_endian<Real>();
     }
   }
 

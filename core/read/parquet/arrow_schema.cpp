@@ -33,7 +33,8 @@ class FlatTable {
  private:
   ByteCursor from(uint64_t at) const {
     ByteCursor in(buffer_);
-    return in.take(at), in;
+    in.take(at);
+    return in;
   }
   template <class T>
   T read(uint64_t at) const {

@@ -5,7 +5,7 @@
 namespace nuniq::parquet {
 namespace {
 
-/// Whether the chunk's pages are found `shift` bytes after the place that the footer gives.
+/// Whether the chunk's pages are found `shift` bytes after the offset that the footer gives.
 bool is_shifted(const File& file, ColumnChunk chunk, uint64_t shift, uint64_t footer_offset) {
   if (chunk.entries == 0) return true;
   chunk.begin += shift;

@@ -166,7 +166,8 @@ class DeltaByteArrays final : public Decoder {
       last_.resize(prefix);
       last_ += in_.take(static_cast<uint32_t>(scratch.more_words[i]));
       require(width_ == 0 || last_.size() == width_, "a value does not have the fixed length");
-      return out += last_, true;
+      out += last_;
+      return true;
     });
     width_ == 0 ? set_slices(column, scratch.text)
                 : set_fixed(column, scratch.text.text, width_, width_);

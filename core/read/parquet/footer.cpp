@@ -132,7 +132,10 @@ void Footer::parse(Coverage& coverage) {
     });
   };
   in.fields([&](int id) {
-    if (id == 2) leaves_ = read_leaves(in), has_schema = true;
+    if (id == 2) {
+      leaves_ = read_leaves(in);
+      has_schema = true;
+    }
     if (id == 3) rows = in.natural();
     if (id == 4) in.elements([&] { add_row_group(in, coverage); });
     if (id == 5) in.elements(note_key_and_value);

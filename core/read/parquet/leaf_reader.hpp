@@ -11,7 +11,7 @@ using Pages = std::deque<std::shared_ptr<Page>>;
 /// The number of a page's entries that begin a row.
 uint64_t count_rows(Page& page);
 
-/// One thread's place in the pages of one leaf. Each result lasts until the next call.
+/// One thread's position in the pages of one leaf. Each result lasts until the next call.
 class LeafReader {
  public:
   /// Moves to a row that begins in the first of the pages. With `in_lists`, a row is all its

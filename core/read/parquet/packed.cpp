@@ -92,7 +92,10 @@ void Deltas::next_miniblock() {
 void Deltas::read(size_t count, uint64_t* out) {
   require(count <= left_, "a page has fewer values than its header says");
   const uint64_t* end = out + count;
-  if (count > 0 && !std::exchange(has_begun_, true)) *out++ = last_, --left_;
+  if (count > 0 && !std::exchange(has_begun_, true)) {
+    *out++ = last_;
+    --left_;
+  }
   while (out < end) {
     if (taken_ == miniblock_size_) next_miniblock();
     const size_t size = std::min<uint64_t>(miniblock_size_ - taken_, end - out);

@@ -26,7 +26,10 @@ Page::Header parse_header(Thrift& in) {
     bool has_encoding = false;
     in.fields([&](int id) {
       if (id == 1) header.entries = in.natural();
-      if (id == (is_v2 ? 4 : 2)) header.encoding = encoding(), has_encoding = true;
+      if (id == (is_v2 ? 4 : 2)) {
+        header.encoding = encoding();
+        has_encoding = true;
+      }
       if (part == 5 && (id == 3 || id == 4)) header.level_encodings.at(4 - id) = encoding();
       if (is_v2 && (id == 5 || id == 6)) header.level_sizes.at(6 - id) = in.natural();
       if (is_v2 && id == 7) header.is_compressed = in.boolean();

@@ -27,8 +27,10 @@ bool PathReader::look_up(const Path::Lookup& lookup, const Entries& keys) {
       ++key;
     } while (at < kept_.size() && repetitions_[at] == level);
     const size_t first = size;
-    for (size_t i = chosen.first; i < chosen.second; ++i, ++size)
-      kept_[size] = kept_[i], repetitions_[size] = repetitions_[i];
+    for (size_t i = chosen.first; i < chosen.second; ++i, ++size) {
+      kept_[size] = kept_[i];
+      repetitions_[size] = repetitions_[i];
+    }
     found |= size > first;
     if (size == first) kept_[size++] = kMissing;
     repetitions_[first] = first_level;

@@ -137,70 +137,74 @@ class SchemaWalk {
     require(at_ + ahead < elements_.size(), "a group of the schema lacks some of its fields");
     return elements_[at_ + ahead];
   }
-  const Element& next() { return peek(), elements_[at_++]; }
+  const Element& next() {
+    const Element& element = peek();
+    ++at_;
+    return element;
+  }
 
-  /// `place` is the leaf so far.
-  static void step(Leaf& place, std::string_view text) {
-    place.path += text;
-    if (++place.steps > kDeepestSchema)
+  /// `leaf` has the path and the levels so far.
+  static void step(Leaf& leaf, std::string_view text) {
+    leaf.path += text;
+    if (++leaf.steps > kDeepestSchema)
       throw Unsupported(concat("the schema is nested more than ", kDeepestSchema,
                                " deep, the most that can be read"));
   }
 
-  static void repeat(Leaf& place) {
-    step(place, "[]");
-    ++place.max_definition;
-    ++place.max_repetition;
+  static void repeat(Leaf& leaf) {
+    step(leaf, "[]");
+    ++leaf.max_definition;
+    ++leaf.max_repetition;
   }
 
-  void members(const Element& group, const Leaf& place) {
+  void members(const Element& group, const Leaf& leaf) {
     for (uint64_t i = 0; i < group.children; ++i)
-      field(place, concat(place.steps == 0 ? "" : ".", peek().name));
+      field(leaf, concat(leaf.steps == 0 ? "" : ".", peek().name));
   }
 
-  void field(Leaf place, std::string_view name) {
+  void field(Leaf leaf, std::string_view name) {
     const Element& element = next();
-    if (!name.empty() || place.steps == 0) step(place, name);
-    if (element.repetition == Element::kOptional) ++place.max_definition;
-    if (element.repetition == Element::kRepeated) repeat(place);
+    if (!name.empty() || leaf.steps == 0) step(leaf, name);
+    if (element.repetition == Element::kOptional) ++leaf.max_definition;
+    if (element.repetition == Element::kRepeated) repeat(leaf);
     constexpr size_t kMostPathBytes = size_t{64} << 20;
-    path_bytes_ += place.path.size() + place.maps.size() * sizeof(Leaf::Map);
+    path_bytes_ += leaf.path.size() + leaf.maps.size() * sizeof(Leaf::Map);
     if (path_bytes_ > kMostPathBytes)
       throw Unsupported(
           "the paths of the columns take more than 64 MiB, the most that can be read");
     if (element.children == 0 && element.physical) {
-      set_type(element, place);
-      leaves_.push_back(std::move(place));
+      set_type(element, leaf);
+      leaves_.push_back(std::move(leaf));
       return;
     }
-    if (element.logical == Logical::variant && !place.variant_path_size)
-      place.variant_path_size = place.path.size();
+    if (element.logical == Logical::variant && !leaf.variant_path_size)
+      leaf.variant_path_size = leaf.path.size();
     const bool wraps = element.children == 1 && peek().repetition == Element::kRepeated;
-    if (wraps && element.logical == Logical::list) return list(element, std::move(place));
+    if (wraps && element.logical == Logical::list) return list(element, std::move(leaf));
     if (wraps && element.logical == Logical::map && (peek().children == 1 || peek().children == 2))
-      return map(std::move(place));
-    members(element, place);
+      return map(std::move(leaf));
+    members(element, leaf);
   }
 
   /// In the lists of old writers, the repeated field is itself the element.
-  void list(const Element& group, Leaf place) {
+  void list(const Element& group, Leaf leaf) {
     const Element& repeated = peek();
     if (repeated.children != 1 || peek(1).repetition == Element::kRepeated ||
         repeated.name == "array" || repeated.name == concat(group.name, "_tuple"))
-      return field(std::move(place), "");
+      return field(std::move(leaf), "");
     next();
-    repeat(place);
-    field(std::move(place), "");
+    repeat(leaf);
+    field(std::move(leaf), "");
   }
 
-  void map(Leaf place) {
+  void map(Leaf leaf) {
     const bool has_values = next().children == 2;
-    const Leaf::Map map{place.path.size(), leaves_.size(), place.max_repetition + 1};
+    const Leaf::Map map{leaf.path.size(), leaves_.size(), leaf.max_repetition + 1};
     const bool has_plain_keys = peek().children == 0 && peek().repetition != Element::kRepeated;
-    repeat(place);
-    field(place, ".key");
-    if (has_plain_keys && leaves_.size() > map.key_leaf) place.maps.push_back(map);
-    if (has_values) field(std::move(place), ".value");
+    repeat(leaf);
+    field(leaf, ".key");
+    if (has_plain_keys && leaves_.size() > map.key_leaf) leaf.maps.push_back(map);
+    if (has_values) field(std::move(leaf), ".value");
   }
 
   std::vector<Element> elements_;

@@ -15,13 +15,16 @@ class Thrift {
   std::string_view rest() const { return in_.rest(); }
 
   bool boolean() { return take(type_ == kTrue ? kTrue : kFalse) == kTrue; }
-  std::string_view binary() { return take(kBinary), in_.take(in_.varint()); }
+  std::string_view binary() {
+    take(kBinary);
+    return in_.take(in_.varint());
+  }
 
   bool is_integer() const { return type_ >= kByte && type_ <= kI64; }
 
   int64_t integer() {
-    if (type_ == kByte) return take(kByte), in_.little_endian<int8_t>();
-    return take(type_ == kI16 || type_ == kI32 ? type_ : kI64), in_.zigzag();
+    const Type type = take(is_integer() ? type_ : kI64);
+    return type == kByte ? in_.little_endian<int8_t>() : in_.zigzag();
   }
 
   /// A count, size or offset.
@@ -68,10 +71,15 @@ class Thrift {
     if (type_ == kStruct) return fields([](int /*id*/) {});
     if (type_ == kList || type_ == kSet) return elements([] {});
     if (type_ == kMap) return skip_map();
-    if (type_ == kBinary) return void(binary());
-    if (type_ <= kFalse) return void(boolean());
-    if (type_ <= kI64) return void(integer());
-    in_.take(take(type_) == kDouble ? 8 : 16);
+    if (type_ == kBinary) {
+      binary();
+    } else if (type_ <= kFalse) {
+      boolean();
+    } else if (type_ <= kI64) {
+      integer();
+    } else {
+      in_.take(take(type_) == kDouble ? 8 : 16);
+    }
   }
 
  private:
@@ -103,7 +111,10 @@ class Thrift {
     enter(kMap);
     uint64_t left = in_.varint();
     for (const int types = left > 0 ? in_.byte() : 0; left > 0; --left) {
-      for (const int type : {types >> 4, types & 15}) stand_at_element(type), skip();
+      for (const int type : {types >> 4, types & 15}) {
+        stand_at_element(type);
+        skip();
+      }
     }
     --depth_;
   }

@@ -12,7 +12,7 @@ namespace nuniq {
 /// Finds many names among many. Calling `matches` for each would take quadratic time.
 class NameIndex {
  public:
-  /// The names must stay in place.
+  /// The names must outlive it, and must not move.
   explicit NameIndex(std::span<const std::string> names) : names_(names) {
     for (size_t i = 0; i < names.size(); ++i) exact_[names[i]].push_back(i);
   }

@@ -34,7 +34,10 @@ struct Block {
   /// Leaves no rows, for values to be pushed.
   void clear() {
     rows = 0;
-    for (TextBuffer& column : columns) column.reset(nullptr, 0), column.arena.clear();
+    for (TextBuffer& column : columns) {
+      column.reset(nullptr, 0);
+      column.arena.clear();
+    }
   }
 
   std::vector<TextBuffer> columns;
