@@ -43,7 +43,10 @@ size_t match_json_lines(const char* text, uint32_t& at, uint32_t stop, size_t mo
   } else if (!take_digits()) {
     return 0;
   }
-  if (*at == '.' && (++at, !take_digits())) return 0;
+  if (*at == '.') {
+    ++at;
+    if (!take_digits()) return 0;
+  }
   if (*at == 'e' || *at == 'E') {
     at += at[1] == '+' || at[1] == '-' ? 2 : 1;
     if (!take_digits()) return 0;
