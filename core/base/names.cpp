@@ -4,7 +4,6 @@
 #include <charconv>
 
 #include <nuniq/error.hpp>
-#include <nuniq/input.hpp>
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
@@ -75,7 +74,7 @@ Diagnostic no_such_column(std::string_view wanted, std::span<const std::string> 
 }
 
 int64_t numbered_position(std::string_view name, std::string_view why) {
-  constexpr auto kMost = static_cast<int64_t>(InputOptions::kMaxColumns);
+  constexpr auto kMost = static_cast<int64_t>(kMaxColumns);
   int64_t number = 0;
   const char* end = name.data() + name.size();
   if (std::from_chars(name.data(), end, number).ptr != end || number == 0 || number < -kMost ||

@@ -11,6 +11,8 @@
 
 namespace nuniq {
 
+inline constexpr size_t kMaxColumns = 100'000;
+
 /// Without case or surrounding space.
 std::string loose(std::string_view name);
 

@@ -16,13 +16,12 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/names.hpp"
 #include "core/base/text.hpp"
 #include "core/group/counts_data.hpp"
 #include "core/group/label.hpp"
 #include "core/store/envelope.hpp"
 #include "core/store/file.hpp"
-
-#include <nuniq/input.hpp>
 
 namespace nuniq {
 namespace {
@@ -152,7 +151,7 @@ std::unique_ptr<CountsData> read_collection(ByteReader in, size_t max_memory) {
   PeriodNumberReader periods;
   Shape shape{.columns = {}};
   const size_t names = in.count();
-  expect(names <= InputOptions::kMaxColumns, "it has too many group names");
+  expect(names <= kMaxColumns, "it has too many group names");
   for (size_t i = 0; i < names; ++i) shape.by.emplace_back(in.text());
   shape.every = in.text();
   shape.time_zone = in.text();
@@ -165,7 +164,7 @@ std::unique_ptr<CountsData> read_collection(ByteReader in, size_t max_memory) {
          "its period is badly spelled");
   data->knows_records = false;
   const size_t columns = in.count();
-  expect(columns <= InputOptions::kMaxColumns && (columns != 1 || data->is_grouped()),
+  expect(columns <= kMaxColumns && (columns != 1 || data->is_grouped()),
          "it has a wrong number of columns");
   for (size_t i = 0; i < columns; ++i) {
     const std::optional<std::string> name(read_name(in));

@@ -11,6 +11,6 @@ set_target_properties(nuniq_c PROPERTIES OUTPUT_NAME nuniq EXPORT_NAME c SOVERSI
                       VERSION ${PROJECT_VERSION} INTERFACE_COMPILE_FEATURES ""
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# Its paths start from the file's own place, so that it holds under any prefix.
+# Its paths start from the file's own folder, so that it holds under any prefix.
 file(RELATIVE_PATH includes ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(nuniq.pc.in ${PROJECT_BINARY_DIR}/nuniq.pc @ONLY)

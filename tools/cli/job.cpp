@@ -51,7 +51,7 @@ RunOptions prepare_run(const Arguments& arguments, Messages& messages) {
                         "or a name that begins with _",
                         file.string()));
     }
-    // With the output's own name forgotten, the first of the inputs takes its place.
+    // With the output's own name forgotten, the first of the inputs is taken for it.
     const fs::path& save = *arguments.save;
     if (!arguments.files.empty() && are_of_one_glob(save, arguments.files[0]) &&
         fs::is_regular_file(save, unknown) && !is_stored_sketch(save)) {

@@ -42,7 +42,8 @@ int64_t header_position(const std::string& name, const Names& header) {
     if (numeric) {
       error.advice = "to give columns by number, use `header=false`";
     } else {
-      error.code = DiagnosticCode::column_not_in_header;
+      error.arguments.emplace_back(
+          " (if the header is further down, use `skip_rows`; for a log, give its `format`)");
     }
     throw UsageError(error);
   }

@@ -11,11 +11,11 @@
 #include <nuniq/diagnostic.hpp>
 #include <nuniq/format.hpp>
 
+#include "core/base/names.hpp"
 #include "core/column/column_range.hpp"
 
 namespace nuniq {
 
-inline constexpr size_t kMaxColumns = 100'000;
 inline constexpr size_t kMaxJsonDepth = 512;
 
 /// How bytes become records and fields. docs/input.md describes the members.

@@ -82,7 +82,7 @@ __all__ = [
 ]
 __version__ = _core.version()
 
-# Pickles name the public place of each class, so that the private modules are free to change.
+# Pickles name the public module of each class, so that the private modules are free to change.
 for _name in __all__:
     globals()[_name].__module__ = __name__
 

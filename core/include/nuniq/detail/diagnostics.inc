@@ -12,7 +12,7 @@ NUNIQ_DIAGNOSTIC(error, limit_error, "{message}")
 NUNIQ_DIAGNOSTIC(error, type_error, "{message}")
 
 NUNIQ_DIAGNOSTIC(error, wrong_options, "{message}")
-NUNIQ_DIAGNOSTIC(error, unknown_column, "there is no column {}{}")
+NUNIQ_DIAGNOSTIC(error, unknown_column, "there is no column {}{}{message}")
 NUNIQ_DIAGNOSTIC(error, malformed_record, "{message} (`skip_bad` passes over such records)")
 NUNIQ_DIAGNOSTIC(error, malformed_input, "{message}")
 NUNIQ_DIAGNOSTIC(error, unknown_date_order,
@@ -75,7 +75,5 @@ NUNIQ_DIAGNOSTIC(warning, empty_periods_left_out,
                  "left out {} {run|runs} of over {} empty periods, the first from {} to {}")
 NUNIQ_DIAGNOSTIC(warning, mixed_keys, "{message}")
 NUNIQ_DIAGNOSTIC(warning, doubtful_estimate, "{message}")
-NUNIQ_DIAGNOSTIC(warning, unlike_indexes,
-                 "the columns have different indexes, and are paired by position")
 NUNIQ_DIAGNOSTIC(warning, more_warnings, "and {} more like these")
 NUNIQ_DIAGNOSTIC(note, more_notes, "and {} more like these")

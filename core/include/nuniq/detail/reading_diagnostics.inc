@@ -85,9 +85,6 @@ NUNIQ_DIAGNOSTIC(warning, no_blanks,
                  " that as `delimiter`")
 NUNIQ_DIAGNOSTIC(note, table_read_as_lines, "counting {}; to count a column, use `columns` NAME")
 NUNIQ_DIAGNOSTIC(warning, no_line_matches, "no line matches `pattern`")
-NUNIQ_DIAGNOSTIC(error, column_not_in_header,
-                 "there is no column {}{} (if the header is further down, use `skip_rows`; for a "
-                 "log, give its `format`)")
 NUNIQ_DIAGNOSTIC(warning, column_beyond_first_rows, "the first rows have no column {}")
 NUNIQ_DIAGNOSTIC(note, header_found, "the header is taken to be line {}; `skip_rows` sets it")
 NUNIQ_DIAGNOSTIC(warning, guessed_header, "the header is taken to be line {}; `skip_rows` sets it")
