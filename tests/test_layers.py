@@ -21,6 +21,7 @@ HEADERS = {
     "estimate": "core/estimate",
     "input": "core/base",
     "format": "core/base",
+    "formats": "core/base",
     "run": "core/base",
     "diagnostics": "core/base",
     "reading_diagnostics": "core/base",
@@ -65,6 +66,29 @@ def test_readers_know_no_sketch():
         if path.is_relative_to("core/read") and re.search("sketch|state|group|store", name)
     ]
     assert wrong == []
+
+
+def naming(word, folder=""):
+    return sorted(
+        str(path)
+        for path in SOURCES
+        if path.is_relative_to(folder) and re.search(rf"\b({word})\b", (ROOT / path).read_text())
+    )
+
+
+def test_readers_know_no_query():
+    assert naming("ScanRequest", "core/read")
+    assert naming("InputOptions|Query|Question|Expression|Condition|Aggregate", "core/read") == []
+
+
+def test_only_the_lowering_sees_the_input_options():
+    sources = [path for path in naming("InputOptions", "core") if "/include/" not in path]
+    assert sources == ["core/query/question.cpp", "core/query/question.hpp"]
+
+
+def test_one_executor_reads_every_scan():
+    assert naming(r"scan_\.read", "parallel") == ["parallel/job/pipeline.cpp"]
+    assert naming("Batch", "parallel") == ["parallel/job/pipeline.cpp"]
 
 
 @pytest.mark.parametrize(("library", "folder"), ONLY_IN.items())
