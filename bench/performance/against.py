@@ -71,12 +71,13 @@ def main() -> None:
     bench = Bench(arguments)
     store_as_parquet(bench.folder)
     store_as_array(bench.folder)
-    print(f"{'The fastest of each, in seconds':55} {'this':>7} {'other':>7} {'ratio':>6}")
+    print(f"{'The median of each, in seconds':55} {'this':>7} {'other':>7} {'ratio':>6}")
     for name, (ours, theirs) in rows(bench, [bench.build, other]):
         if arguments.text not in name:
             continue
+        theirs()  # So that the input is in the page cache.
         times = bench.race({"this": ours, "other": theirs}).values()
-        this, that = (min(run.seconds for run in each.runs) for each in times)
+        this, that = (each.seconds for each in times)
         print(f"{name:55} {this:7.3f} {that:7.3f} {this / that:6.2f}", flush=True)
 
 
