@@ -47,9 +47,30 @@ StateRules GroupTable::begin_adding() {
                                                          : detail::KeyStore(budget_, false));
     rules_.keys = &interned_->store;
   }
+  if (interned_ && has_sketches_.exchange(false)) at_risk([&] { intern_keys_of_sketches(); });
   StateRules own = rules_;
   own.indexed = true;
   return own;
+}
+
+// A merge or a load leaves exact groups that hold their keys themselves. Adding to one of those
+// would read keys from the store while other threads make it grow.
+void GroupTable::intern_keys_of_sketches() {
+  const auto intern = [&](State& state) {
+    const std::vector<std::string_view> keys = static_cast<Exact&>(state.promote(rules_)).keys();
+    std::vector<uint64_t> numbers(keys.size());
+    interned_->shared.add(KeyBatch(keys), numbers.data());
+    State listed;
+    listed.records = state.records;
+    listed.missing = state.missing;
+    listed.add_hashes(numbers, rules_);
+    state = std::move(listed);
+  };
+  for (const auto& part : parts_) {
+    for (size_t i = 0; i < part->states.size(); ++i) {
+      if (part->states[i].is_sketch()) part->states.change(i, intern);
+    }
+  }
 }
 
 void GroupTable::add_traits(KeyTraits traits) {
@@ -127,7 +148,12 @@ bool GroupTable::change(GroupId id, bool waits,
   std::unique_lock lock(own.changing, std::try_to_lock);
   if (!lock && !waits) return false;
   if (!lock) lock.lock();
-  at_risk([&] { own.states.change(number_in(id), [&](State& state) { change(state, rules_); }); });
+  at_risk([&] {
+    own.states.change(number_in(id), [&](State& state) {
+      change(state, rules_);
+      if (state.is_sketch() && !has_sketches_.load(std::memory_order_relaxed)) has_sketches_ = true;
+    });
+  });
   return true;
 }
 

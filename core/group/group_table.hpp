@@ -92,6 +92,7 @@ class GroupTable {
 
   Part& make_part(size_t index);
   void drop_outgrown_indexes();
+  void intern_keys_of_sketches();
   /// If the step throws, the table has lost rows.
   template <class Step>
   void at_risk(const Step& step) const;
@@ -106,7 +107,8 @@ class GroupTable {
   std::mutex making_parts_;
   std::vector<std::unique_ptr<Part>> parts_;
   std::mutex changing_rules_;
-  std::shared_mutex indexes_;  // Threads that find labels hold it shared.
+  std::shared_mutex indexes_;              // Threads that find labels hold it shared.
+  std::atomic<bool> has_sketches_{false};  // Whether `change` may have left one.
   mutable std::atomic<bool> has_lost_rows_{false};
 };
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <nuniq/nuniq.hpp>
 
+#include "core/column/text_buffer.hpp"
 #include "core/table/sieve.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -50,6 +51,33 @@ TEST_CASE("an exact set that runs out of memory keeps the keys that it had", "[t
     CHECK(overlap(before, exact).only_a.value == 0);
     CHECK(exact.keys().size() == exact.size());
   }
+}
+
+TEST_CASE("threads add to exact groups that were loaded or merged", "[threads]") {
+  const std::vector<std::string> names = random_names(400'000, 3);
+  TextBuffer keys;
+  std::vector<int64_t> groups;
+  for (const std::string& name : names) {
+    groups.push_back(static_cast<int64_t>(keys.size % 5));
+    keys.push(name);
+  }
+  keys.text = keys.arena.data();
+  const Column all_groups{
+      .type = Column::Type::integer, .size = groups.size(), .data = groups.data(), .width = 8};
+  const auto add = [&](Counts& counts, size_t rows) {
+    counts.add_columns({keys.column().part(0, rows), {all_groups.part(0, rows)}}, 4);
+  };
+  Counts few(Shape{.by = {"g"}}, {.kind = Kind::exact});
+  add(few, 1000);
+  Counts loaded = Counts::from_bytes(few.to_bytes());
+  Counts merged(few.shape(), few.spec());
+  merged.merge(few);
+  for (Counts* counts : {&loaded, &merged, &few}) {
+    add(*counts, names.size());
+    for (const Result& result : counts->results()) CHECK(result.estimate.value == 80'000);
+  }
+  CHECK((loaded.to_bytes() == few.to_bytes() && merged.to_bytes() == few.to_bytes()));
+  CHECK(merged.results()[0].records == 80'200U);
 }
 
 TEST_CASE("a sieve tells apart keys whose hashes are equal", "[simd]") {
