@@ -187,7 +187,7 @@ TEST_CASE("a diagnostic is a value, and a user's text in it is never reworded") 
     const auto shout = [](std::string_view /*name*/, std::string_view /*value*/) { return "!"; };
     CHECK(error.diagnostic().code == DiagnosticCode::unknown_column);
     CHECK(error.diagnostic().text() == error.what());
-    CHECK(error.diagnostic().text(shout).find("'`trim`'") != std::string::npos);
+    CHECK(error.diagnostic().text(shout).find(R"('\x60trim\x60')") != std::string::npos);
     CHECK(error.parameter() == "skip_rows");
   }
 }
