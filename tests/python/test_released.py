@@ -9,9 +9,10 @@ import pytest
 
 TESTS = Path(__file__).resolve().parents[1]
 FIRST_KINDS = "hll ull pcsa fm linear kmv exact redis datasketches".split()  # noqa: SIM905
+RELEASES = sorted(TESTS.glob("released/[0-9]*"))
 
 
-@pytest.mark.parametrize("folder", sorted(TESTS.glob("released/*")), ids=lambda folder: folder.name)
+@pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 def test_a_program_prints_the_same(folder, tmp_path):
     printed = subprocess.check_output([sys.executable, folder / "program.py"], cwd=tmp_path)
     assert printed.decode() == (folder / "printed.txt").read_text()
