@@ -20,6 +20,7 @@ class RangeFinder final : public FunctionContext {
     for (const Expression& argument : expression.arguments) ranges.push_back(range_of(argument));
     Function& function = *functions_.emplace_back(expression.make_function());
     std::vector<Column> forms;
+    forms.reserve(ranges.size());
     for (const ColumnRange& range : ranges)
       forms.push_back(flatten(range.form, indices_.emplace_back()));
     if (function.input_for(forms[0], batch_) == Function::Input::unchanged) return ranges[0];

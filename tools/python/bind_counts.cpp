@@ -22,6 +22,7 @@ void update(HeldCounts& self, size_t column, const Pieces& values,
 nb::list add_table(HeldCounts& self, const std::vector<std::pair<std::string, Pieces>>& columns,
                    const Names& keys, InputOptions options, size_t threads) {
   std::vector<NamedColumn> table;
+  table.reserve(columns.size());
   for (const auto& [name, pieces] : columns) table.push_back({name, column_of(pieces)});
   options.columns = keys;
   return to_python(self.with([&](Counts& counts) {
