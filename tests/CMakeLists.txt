@@ -33,7 +33,7 @@ if(NOT NUNIQ_CORE_ONLY)
 
   add_library(nuniq_fuzz_targets OBJECT fuzz/targets.cpp)
   nuniq_defaults(nuniq_fuzz_targets)
-  target_link_libraries(nuniq_fuzz_targets PUBLIC nuniq::nuniq)
+  target_link_libraries(nuniq_fuzz_targets PUBLIC nuniq::nuniq nuniq::snappy)
   target_link_libraries(nuniq_tests PRIVATE nuniq_fuzz_targets TBB::tbb)
 
   add_executable(nuniq_fuzz EXCLUDE_FROM_ALL fuzz/main.cpp)

@@ -5,7 +5,6 @@
 #include <isa-l/igzip_lib.h>
 #include <lz4.h>
 #include <lz4frame.h>
-#include <snappy-c.h>
 #include <zstd.h>
 
 #include <array>
@@ -13,18 +12,13 @@
 
 #include "core/base/byte_cursor.hpp"
 #include "core/read/parquet/errors.hpp"
+#include "simd/snappy.hpp"
 
 namespace nuniq::parquet {
 namespace {
 
 const uint8_t* unsigned_bytes(std::string_view bytes) {
   return reinterpret_cast<const uint8_t*>(bytes.data());
-}
-
-bool from_snappy(std::string_view packed, std::span<char> out) {
-  size_t size = out.size();
-  return snappy_uncompress(packed.data(), packed.size(), out.data(), &size) == SNAPPY_OK &&
-         size == out.size();
 }
 
 /// There may be several members. Some writers have stored a zlib stream instead.
@@ -122,7 +116,7 @@ struct Codec {
 };
 
 constexpr auto kCodecs = std::to_array<Codec>({{"", nullptr},
-                                               {"Snappy", from_snappy},
+                                               {"Snappy", simd::decode_snappy},
                                                {"gzip", from_gzip},
                                                {"LZO", nullptr},
                                                {"Brotli", from_brotli},
