@@ -14,6 +14,7 @@
 #include "core/time/time_parser.hpp"
 #include "tests/support/csv_check.hpp"
 #include "tests/support/samples.hpp"
+#include "tests/support/snappy_check.hpp"
 
 namespace nuniq::test {
 namespace {
@@ -226,6 +227,13 @@ void formats(std::string_view input) {
   check_chunks_change_nothing(input, options, 7);
 }
 
+void snappy(std::string_view input) {
+  size_t size = 0;
+  if (snappy_uncompressed_length(input.data(), input.size(), &size) != SNAPPY_OK) size = 0;
+  std::vector<char> text(std::min<size_t>(size, 100'000));
+  require(decodes_as_libsnappy(input, text), "decoding as libsnappy does");
+}
+
 /// The first line is the condition.
 void conditions(std::string_view input) {
   const size_t end = std::min(input.find('\n'), input.size());
@@ -237,15 +245,23 @@ void conditions(std::string_view input) {
 }  // namespace
 
 const std::map<std::string, FuzzTarget>& fuzz_targets() {
-  static const std::map<std::string, FuzzTarget> kTargets{
-      {"format", own_format},       {"entropy", entropy_decoder},
-      {"redis", foreign_format},    {"datasketches", foreign_format},
-      {"postgres", foreign_format}, {"bigquery", foreign_format},
-      {"trino", foreign_format},    {"theta", foreign_format},
-      {"exports", foreign_format},  {"csv", csv},
-      {"detection", detection},     {"times", times},
-      {"formats", formats},         {"parquet", parquet},
-      {"conditions", conditions},   {"paths", json_paths}};
+  static const std::map<std::string, FuzzTarget> kTargets{{"format", own_format},
+                                                          {"entropy", entropy_decoder},
+                                                          {"redis", foreign_format},
+                                                          {"datasketches", foreign_format},
+                                                          {"postgres", foreign_format},
+                                                          {"bigquery", foreign_format},
+                                                          {"trino", foreign_format},
+                                                          {"theta", foreign_format},
+                                                          {"exports", foreign_format},
+                                                          {"csv", csv},
+                                                          {"detection", detection},
+                                                          {"times", times},
+                                                          {"formats", formats},
+                                                          {"parquet", parquet},
+                                                          {"conditions", conditions},
+                                                          {"paths", json_paths},
+                                                          {"snappy", snappy}};
   return kTargets;
 }
 
