@@ -9,27 +9,57 @@
 #include "core/column/spelling.hpp"
 #include "core/key/number.hpp"
 #include "simd/bits.hpp"
+#include "simd/numbers.hpp"
 
 namespace nuniq {
 
 namespace {
 
-/// The key of a decimal of up to 15 digits, without its text. The quotient of two exact doubles is
-/// rounded just as that text would be.
-bool append_short_decimal_key(const Column& column, size_t position, std::string& out) {
-  constexpr int64_t kLargest = 999'999'999'999'999;
+/// Writes the key of each decimal, without its text. Returns false if any has over 15 digits.
+bool write_short_decimal_keys(const Column& column, std::vector<uint64_t>& words) {
   constexpr std::array kPowers{1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
                                1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
   if (column.layout != Column::Layout::fixed || column.width > 16 ||
       static_cast<size_t>(column.scale) >= kPowers.size())
     return false;
-  const char* at = element_at(column, position);
-  const int64_t digits = column.width == 4 ? simd::load<int32_t>(at) : simd::load<int64_t>(at);
-  if (digits < -kLargest || digits > kLargest ||
-      (column.width == 16 && simd::load<int64_t>(at + 8) != digits >> 63))
-    return false;
-  detail::append_key(static_cast<double>(digits) / kPowers.at(column.scale), out);
-  return true;
+  uint64_t* out = room_for(words, column.size);
+  Column low_words = column;
+  low_words.width = std::min(column.width, 8);
+  const auto* integers = reinterpret_cast<const int64_t*>(read_words(low_words, words));
+  int64_t excess = 0;
+  const auto check_high_word = [&](size_t i, size_t at) {
+    excess |= simd::load<int64_t>(element_at(column, at) + 8) ^ (integers[i] >> 63);
+  };
+  if (column.width == 16) for_each_row(column, check_high_word, [](size_t /*i*/) {});
+  return excess == 0 &&
+         simd::key_words_of_decimals({integers, column.size}, kPowers.at(column.scale), out);
+}
+
+/// As `append_key` has them: 8 bytes of seconds, and 4 of nanoseconds.
+void write_time_keys(const Column& column, TextBuffer& keys) {
+  constexpr uint32_t kBytes = 12;
+  if (column.size >= kMissing / kBytes) throw LimitError("some times take more than 4 GiB");
+  keys.arena.resize(std::max(keys.arena.size(), kBytes * column.size));
+  keys.reset(keys.arena.data(), column.size);
+  char* out = keys.arena.data();
+  uint32_t* starts = keys.starts.data();
+  uint32_t* lengths = keys.lengths.data();
+  for (uint32_t i = 0; i < column.size; ++i) starts[i] = kBytes * i;
+  std::fill_n(lengths, column.size, kBytes);
+  uint32_t most_nanoseconds = 0;
+  with_time_reader(column, [&](const auto& read) {
+    for_each_row(
+        column,
+        [&](size_t i, size_t at) {
+          const Instant time = read(element_at(column, at));
+          std::memcpy(out + kBytes * i, &time.seconds, sizeof time.seconds);
+          std::memcpy(out + kBytes * i + 8, &time.nanoseconds, sizeof time.nanoseconds);
+          most_nanoseconds = std::max(most_nanoseconds, time.nanoseconds);
+        },
+        [&](size_t i) { lengths[i] = kMissing; });
+  });
+  if (most_nanoseconds >= 1'000'000'000)
+    throw UsageError("an instant's nanoseconds must be below 10^9");
 }
 
 }  // namespace
@@ -51,29 +81,27 @@ KeyBatch KeyReader::read(const Column& column, bool aligned) {
   const Column flat = flatten(column, indices_);
   if (flat.type == Column::Type::text) return read_text(flat, aligned);
   if (flat.type == Column::Type::uuid) return spell(flat, text_).keys(KeyTraits::text);
-  if (is_number(flat.type)) return read_numbers(flat, aligned);
+  if (is_number(flat.type)) return read_numbers(flat, read_words(flat, words_), aligned);
+  if (is_time(flat.type)) {
+    write_time_keys(flat, text_);
+    return text_.slices().keys(KeyTraits::time);
+  }
+  if (write_short_decimal_keys(flat, words_)) return read_numbers(flat, words_.data(), aligned);
   KeyTraits traits = KeyTraits::none;
   std::string decimal;
   text_.write(flat.size, [&](size_t i, std::string& out) {
     size_t at = 0;
     if (!find_position(flat, i, at)) return false;
-    if (is_time(flat.type)) {
-      traits = detail::append_key(time_at(flat, at), out);
-    } else if (append_short_decimal_key(flat, at, out)) {
-      traits = traits | KeyTraits::number;
-    } else {
-      decimal.clear();
-      append_decimal(flat, at, decimal);
-      traits = traits | append_decimal_key(decimal, out);
-    }
+    decimal.clear();
+    append_decimal(flat, at, decimal);
+    traits = traits | append_decimal_key(decimal, out);
     return true;
   });
   return text_.slices().keys(traits);
 }
 
-KeyBatch KeyReader::read_numbers(const Column& column, bool aligned) {
+KeyBatch KeyReader::read_numbers(const Column& column, const uint64_t* words, bool aligned) {
   const bool is_real = column.type == Column::Type::real;
-  const uint64_t* words = read_words(column, words_);
   size_t size = column.size;
   const bool has_gaps =
       column.validity != nullptr ||
@@ -99,6 +127,7 @@ KeyBatch KeyReader::read_numbers(const Column& column, bool aligned) {
     if (!aligned) size = present;
   }
   if (is_real) return KeyBatch(std::span(reinterpret_cast<const double*>(words), size));
+  if (column.type == Column::Type::decimal) return KeyBatch::of_key_words({words, size});
   if (column.type == Column::Type::unsigned_integer) return KeyBatch(std::span(words, size));
   return KeyBatch(std::span(reinterpret_cast<const int64_t*>(words), size));
 }

@@ -36,7 +36,7 @@ class KeyReader {
 
  private:
   KeyBatch read(const Column& column, bool aligned);
-  KeyBatch read_numbers(const Column& column, bool aligned);
+  KeyBatch read_numbers(const Column& column, const uint64_t* words, bool aligned);
   KeyBatch read_text(const Column& column, bool aligned);
   void note_missing_entries(const KeyBatch& fresh);
 

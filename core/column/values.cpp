@@ -174,20 +174,8 @@ const uint64_t* read_words(const Column& column, std::vector<uint64_t>& scratch)
 }
 
 Instant time_at(const Column& column, size_t position) {
-  const char* at = element_at(column, position);
-  if (column.width == 16) return {load<int64_t>(at), load<uint32_t>(at + 8)};
-  const int64_t ticks = column.width == 4 ? load<int32_t>(at) : load<int64_t>(at);
-  // A divisor that the compiler knows is several times faster.
-  const auto split = [ticks](auto per_second) {
-    const int64_t rest = ticks % per_second;
-    return Instant{ticks / per_second - (rest < 0 ? 1 : 0),
-                   static_cast<uint32_t>((rest < 0 ? rest + per_second : rest) *
-                                         (1'000'000'000 / per_second))};
-  };
-  if (column.ticks_per_second == 0) return {ticks * 86400, 0};
-  if (column.ticks_per_second == 1'000'000)
-    return split(std::integral_constant<int64_t, 1'000'000>());
-  return split(column.ticks_per_second);
+  return with_time_reader(column,
+                          [&](const auto& read) { return read(element_at(column, position)); });
 }
 
 std::string_view bytes_at(const Column& column, size_t position) {

@@ -57,7 +57,40 @@ Column flatten(const Column& column, std::vector<uint32_t>& scratch);
 /// Numbers or ticks, widened to 64-bit integers or to doubles. A missing row has 0.
 const uint64_t* read_words(const Column& column, std::vector<uint64_t>& scratch);
 
-/// For the four types of time. Nanoseconds are never negative.
+/// For the four types of time: calls `take` with a function from an element to its `Instant`, whose
+/// nanoseconds are never negative. A divisor that the compiler knows is several times faster.
+template <class Take>
+auto with_time_reader(const Column& column, const Take& take) {
+  const auto ticks_at = [is_short = column.width == 4](const char* at) {
+    return is_short ? simd::load<int32_t>(at) : simd::load<int64_t>(at);
+  };
+  const auto in_ticks = [&](auto per_second) {
+    return take([=](const char* at) {
+      const int64_t rest = ticks_at(at) % per_second;
+      return Instant{ticks_at(at) / per_second - (rest < 0 ? 1 : 0),
+                     static_cast<uint32_t>((rest < 0 ? rest + per_second : rest) *
+                                           (1'000'000'000 / per_second))};
+    });
+  };
+  if (column.width == 16) {
+    return take([](const char* at) {
+      return Instant{simd::load<int64_t>(at), simd::load<uint32_t>(at + 8)};
+    });
+  }
+  switch (column.ticks_per_second) {
+    case 0:
+      return take([=](const char* at) { return Instant{ticks_at(at) * 86400, 0}; });
+    case 1000:
+      return in_ticks(std::integral_constant<int64_t, 1000>());
+    case 1'000'000:
+      return in_ticks(std::integral_constant<int64_t, 1'000'000>());
+    case 1'000'000'000:
+      return in_ticks(std::integral_constant<int64_t, 1'000'000'000>());
+    default:
+      return in_ticks(column.ticks_per_second);
+  }
+}
+
 Instant time_at(const Column& column, size_t position);
 
 /// The bytes of a value of any layout. A slice that is missing has no data.

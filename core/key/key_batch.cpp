@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "simd/hash.hpp"
+#include "simd/numbers.hpp"
 
 namespace nuniq {
 
@@ -66,7 +67,9 @@ void KeyBatch::hash_in_place(uint64_t seed, uint64_t* out) const {
                        simd::Order::input, out);
       break;
     case Layout::doubles:
-      for (size_t i = 0; i < size_; ++i) out[i] = detail::word_of(element<double>(i));
+      if (!simd::key_words_of_doubles({static_cast<const double*>(data_), size_}, out)) {
+        for (size_t i = 0; i < size_; ++i) out[i] = detail::word_of(element<double>(i));
+      }
       simd::hash_words({out, size_}, seed, out);
       break;
     default:

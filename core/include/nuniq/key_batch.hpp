@@ -13,7 +13,7 @@ namespace nuniq {
 /// A view of many keys in one of the layouts that are hashed without a copy. It owns nothing.
 class KeyBatch {
  public:
-  enum class Layout { slices, views, signed_words, unsigned_words, doubles };
+  enum class Layout { slices, views, signed_words, unsigned_words, doubles, key_words };
 
   /// The length that marks a slice as missing.
   static constexpr uint32_t kMissing = UINT32_MAX;
@@ -35,6 +35,13 @@ class KeyBatch {
       : layout_(Layout::unsigned_words), size_(keys.size()), data_(keys.data()) {}
   explicit KeyBatch(std::span<const double> keys)
       : layout_(Layout::doubles), size_(keys.size()), data_(keys.data()) {}
+
+  /// Numbers that need not be integers, each as the 8 bytes that are its key.
+  static KeyBatch of_key_words(std::span<const uint64_t> words) {
+    KeyBatch keys(words);
+    keys.layout_ = Layout::key_words;
+    return keys;
+  }
 
   Layout layout() const { return layout_; }
   KeyTraits traits() const { return traits_; }
@@ -89,7 +96,8 @@ namespace detail {
 
 inline bool holds_words(const KeyBatch& keys) {
   return keys.layout() == KeyBatch::Layout::signed_words ||
-         keys.layout() == KeyBatch::Layout::unsigned_words;
+         keys.layout() == KeyBatch::Layout::unsigned_words ||
+         keys.layout() == KeyBatch::Layout::key_words;
 }
 
 template <class T>
