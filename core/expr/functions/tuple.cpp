@@ -1,4 +1,5 @@
 #include <deque>
+#include <utility>
 
 #include "core/base/varint.hpp"
 #include "core/column/keys.hpp"
@@ -7,35 +8,63 @@
 namespace nuniq {
 namespace {
 
-/// Writes the members as `append_member` does, but with no test for room at each step.
-[[gnu::flatten]] void write_tuples(std::span<const KeyBatch> members, TextBuffer& tuples) {
+using detail::holds_words;
+
+/// A word takes one byte for its length, and then itself.
+constexpr uint32_t kBytesOfWord = 1 + sizeof(uint64_t);
+
+/// Gives each tuple room for its members, and returns the room that they take together.
+size_t lay_out_tuples(std::span<const KeyBatch> members, TextBuffer& tuples) {
   constexpr size_t kLongestVarint = 10;
+  thread_local std::vector<size_t> sizes;
+  sizes.assign(tuples.size, kBytesOfWord * std::ranges::count_if(members, holds_words));
+  uint64_t word = 0;
+  for (const KeyBatch member : members) {
+    for (size_t row = 0; !holds_words(member) && row < sizes.size(); ++row)
+      sizes[row] += member.is_missing(row) ? 0 : kLongestVarint + member.bytes(row, word).size();
+  }
+  size_t room = 0;
+  uint32_t* starts = tuples.starts.data();
+  for (const size_t size : sizes)
+    *starts++ = static_cast<uint32_t>(std::exchange(room, room + size));
+  return room;
+}
+
+/// Writes the members as `append_member` does, but a column at a time and with no test for room.
+[[gnu::flatten]] void write_tuples(std::span<const KeyBatch> members, TextBuffer& tuples) {
+  const size_t rows = members[0].size();
+  tuples.reset(nullptr, rows);
+  const size_t room = lay_out_tuples(members, tuples);
+  if (room >= kMissing) throw LimitError("a few thousand values take more than 4 GiB");
+  tuples.arena.resize(std::max(tuples.arena.size(), room));
+  char* const text = tuples.arena.data();
+  tuples.text = text;
+  const uint32_t* starts = tuples.starts.data();
+  uint32_t* lengths = tuples.lengths.data();
+  std::fill_n(lengths, rows, 0);
   struct {
     char* at;
     void push_back(char byte) { *at++ = byte; }
   } out{};
-  const size_t rows = members[0].size();
   uint64_t word = 0;
-  size_t room = 0;
   for (const KeyBatch member : members) {
-    for (size_t row = 0; row < rows; ++row)
-      room += member.is_missing(row) ? 0 : kLongestVarint + member.bytes(row, word).size();
-  }
-  if (room >= kMissing) throw LimitError("a few thousand values take more than 4 GiB");
-  tuples.arena.resize(std::max(tuples.arena.size(), room));
-  tuples.reset(tuples.arena.data(), rows);
-  out.at = tuples.arena.data();
-  for (size_t row = 0; row < rows; ++row) {
-    const char* start = out.at;
-    bool is_missing = false;
-    for (const KeyBatch& member : members) {
-      if (is_missing = member.is_missing(row); is_missing) break;
-      const std::string_view bytes = member.bytes(row, word);
-      append_varint(bytes.size(), out);
-      out.at = std::ranges::copy(bytes, out.at).out;
+    for (size_t row = 0; holds_words(member) && row < rows; ++row) {
+      char* at = text + starts[row] + std::exchange(lengths[row], lengths[row] + kBytesOfWord);
+      *at = sizeof word;
+      std::memcpy(at + 1, &member.element<uint64_t>(row), sizeof word);
     }
-    tuples.starts[row] = static_cast<uint32_t>(start - tuples.text);
-    tuples.lengths[row] = is_missing ? kMissing : static_cast<uint32_t>(out.at - start);
+    for (size_t row = 0; !holds_words(member) && row < rows; ++row) {
+      if (member.is_missing(row)) continue;
+      const std::string_view bytes = member.bytes(row, word);
+      out.at = text + starts[row] + lengths[row];
+      append_varint(bytes.size(), out);
+      lengths[row] =
+          static_cast<uint32_t>(std::ranges::copy(bytes, out.at).out - text) - starts[row];
+    }
+  }
+  for (const KeyBatch member : members) {
+    if (member.missing() == 0) continue;
+    for (size_t row = 0; row < rows; ++row) lengths[row] |= member.is_missing(row) ? kMissing : 0;
   }
 }
 
