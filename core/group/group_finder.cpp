@@ -30,10 +30,17 @@ const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const
     if (has((column.entries != nullptr ? *column.entries : column).traits, KeyTraits::tuple))
       throw TypeError("a group cannot be a tuple; give a column for each of its members");
   }
-  if (groups.size() != 1 || !periods.empty()) {
+  const auto find_by_text = [&](std::span<const Column> columns, GroupId* out) {
     texts_.clear();
-    for (size_t g = 0; g < groups.size(); ++g) texts_.push_back(text_of(groups[g], members_[g]));
-    find_text(periods, rows, ids);
+    for (size_t g = 0; g < columns.size(); ++g) texts_.push_back(text_of(columns[g], members_[g]));
+    find_text(periods, columns.empty() ? rows : columns[0].size, out);
+  };
+  if (groups.size() > 1 && periods.empty() && caches_ && EntryCombinations::suits(groups)) {
+    combinations_.read(groups, ids, find_by_text);
+    return ids;
+  }
+  if (groups.size() != 1 || !periods.empty()) {
+    find_by_text(groups, ids);
     return ids;
   }
   // With a single column, the id itself is remembered for each entry or word.
@@ -55,7 +62,7 @@ const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const
 }
 
 size_t GroupFinder::cache_bytes() const {
-  size_t bytes = 0;
+  size_t bytes = combinations_.memory_bytes();
   for (const Member& member : members_) {
     bytes += member.words.memory_bytes() + member.spelled.arena.size() +
              2 * sizeof(uint32_t) * member.spelled.size;
@@ -66,6 +73,7 @@ size_t GroupFinder::cache_bytes() const {
 void GroupFinder::stop_caching() {
   caches_ = false;
   members_.clear();
+  combinations_ = {};
 }
 
 /// The end of the rows that have the label of `row`.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/column/entries.hpp"
+#include "core/group/entry_combinations.hpp"
 #include "core/group/group_table.hpp"
 #include "core/group/word_ids.hpp"
 
@@ -16,7 +17,7 @@ class GroupFinder {
   const GroupId* find(std::span<const Column> groups, std::span<const int64_t> periods,
                       size_t rows);
 
-  /// The memory of the numbers and times whose labels are remembered.
+  /// The memory of the numbers, times and combinations whose labels are remembered.
   size_t cache_bytes() const;
   /// Frees that memory. From now on, a label is spelled for each row.
   void stop_caching();
@@ -37,6 +38,7 @@ class GroupFinder {
   bool caches_ = true;
   std::vector<Member> members_;
   std::vector<Slices> texts_;
+  EntryCombinations combinations_;
   UsedEntries entries_;
   std::vector<GroupId> entry_ids_;
   std::vector<GroupId> ids_;
