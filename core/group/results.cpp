@@ -104,6 +104,36 @@ class RowMaker {
     visit_groups(column, data_.tables[column]->sorted_entries(data_.shape.by.size()), visit);
   }
 
+  /// Visits, in their order, at least those rows that are among the `top` largest. Without periods
+  /// that is a matter of each state alone, so the labels of the others need not be sorted.
+  void visit_candidates(size_t column, size_t top, const Visit& visit) {
+    if (data_.calendar) return visit_column(column, visit);
+    const GroupTable& table = *data_.tables[column];
+    const size_t members = data_.shape.by.size();
+    using Candidate = std::pair<double, GroupTable::Entry>;
+    const auto beats = [members](const Candidate& a, const Candidate& b) {
+      return a.first != b.first ? a.first > b.first
+                                : label::before(a.second.label, b.second.label, members);
+    };
+    std::vector<Candidate> heap;  // The weakest is in front.
+    for (const GroupTable::Entry& entry : table.entries()) {
+      const Candidate next(
+          entry.state->estimate(table.rules(), options_.estimate, data_.knows_records).value,
+          entry);
+      if (heap.size() == top && !beats(next, heap.front())) continue;
+      if (heap.size() == top) {
+        std::ranges::pop_heap(heap, beats);
+        heap.pop_back();
+      }
+      heap.push_back(next);
+      std::ranges::push_heap(heap, beats);
+    }
+    std::vector<GroupTable::Entry> entries;
+    for (const Candidate& each : heap) entries.push_back(each.second);
+    label::sort(entries, members);
+    visit_groups(column, entries, visit);
+  }
+
   /// The entries are sorted, and have all of their groups' periods.
   void visit_groups(size_t column, Entries rest, const Visit& visit) {
     rules_ = &data_.tables[column]->rules();
@@ -238,7 +268,7 @@ std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
   };
   double to_beat = -1;
   maker.skip_empty_periods(false);
-  maker.visit_column(column, [&](const Result& row) {
+  maker.visit_candidates(column, top, [&](const Result& row) {
     if (row.estimate.value > to_beat) rows.push_back(row);
     if (rows.size() / 2 < top) return;
     keep_largest();
