@@ -1,5 +1,6 @@
 // Each kernel alone, on input that is in cache.
 #include <benchmark/benchmark.h>
+#include <snappy-c.h>
 
 #include <array>
 
@@ -8,9 +9,11 @@
 #include "simd/hash.hpp"
 #include "simd/lanes.hpp"
 #include "simd/lines.hpp"
+#include "simd/numbers.hpp"
 #include "simd/probe.hpp"
 #include "simd/ranks.hpp"
 #include "simd/registers.hpp"
+#include "simd/snappy.hpp"
 
 namespace nuniq::bench {
 namespace {
@@ -137,6 +140,37 @@ void find_rows(benchmark::State& state) {
   });
 }
 BENCHMARK(find_rows);
+
+void key_words_of_decimals(benchmark::State& state) {
+  std::vector<int64_t> cents;
+  for (const uint64_t word : random_words(kKeys))
+    cents.push_back(static_cast<int64_t>(word % 10'000'000));
+  std::array<uint64_t, kBlock> out{};
+  measure_blocks(state, [&](size_t first) {
+    simd::key_words_of_decimals({&cents[first], kBlock}, 100, out.data());
+  });
+}
+BENCHMARK(key_words_of_decimals);
+
+/// A page of 8-byte integers that have the given number of random bits.
+void decode_snappy(benchmark::State& state) {
+  std::vector<uint64_t> words = random_words(8 * kKeys);
+  for (uint64_t& word : words) word >>= 64 - state.range(0);
+  const std::span text(reinterpret_cast<char*>(words.data()), sizeof(uint64_t) * words.size());
+  size_t size = snappy_max_compressed_length(text.size());
+  std::string packed(size, 0);
+  snappy_compress(text.data(), text.size(), packed.data(), &size);
+  packed.resize(size);
+  size = text.size();
+  measure_kernel(state, text.size(), [&] {
+    if (state.range(1) == 0) {
+      simd::decode_snappy(packed, text);
+    } else {
+      snappy_uncompress(packed.data(), packed.size(), text.data(), &size);
+    }
+  });
+}
+BENCHMARK(decode_snappy)->ArgNames({"bits", "libsnappy"})->ArgsProduct({{8, 24, 64}, {0, 1}});
 
 void update_lanes(benchmark::State& state) {
   const auto hashes = random_words(kBlock);
