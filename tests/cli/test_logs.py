@@ -276,3 +276,31 @@ def test_lines_that_are_longer_than_the_sample(cli, keys):
     w3c = f"#Version: 1.0\n#Fields: {' '.join(names)}\n{' '.join('1' * keys)}\n"
     for log in (logfmt, w3c):
         assert [row["column"] for row in cli.rows("--all-columns", stdin=log.encode())] == names
+
+
+@pytest.mark.parametrize("last", [b"", b"\n"])
+@pytest.mark.parametrize(
+    ("form", "column", "text"),
+    [
+        (
+            "logfmt",
+            "user",
+            b"level=info user=ann n=1\nlevel=warn user=bo n=2\nlevel=info user=ann\n",
+        ),
+        ("combined", "ip", (LINE + LINE.replace("2.9", "2.8") + LINE).encode()),
+        ("w3c", "c-ip", W3C),
+        ("zeek", "id.orig_h", ZEEK),
+    ],
+)
+def test_lines_may_end_with_cr_alone(cli, form, column, text, last):
+    options = ["-c", column, "--format", form]
+    old_mac = text.replace(b"\r\n", b"\n").replace(b"\n", b"\r") + last
+    (row,) = cli.rows(*options, stdin=old_mac)
+    assert [row] == cli.rows(*options, stdin=text)
+    assert row["records"] >= 3
+    # Without its format, such a log is either recognised or refused.
+    guessed = cli.run("-c", column, "--json", stdin=old_mac)
+    if form in ("logfmt", "zeek"):
+        assert json.loads(guessed.stdout) == row
+    else:
+        assert (guessed.returncode, guessed.stdout) == (2, b"")

@@ -1,11 +1,17 @@
 #include "core/base/names.hpp"
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
+#include "core/io/stream/source.hpp"
 #include "core/read/log/log_format.hpp"
 #include "core/read/scan/name_index.hpp"
 
 namespace nuniq {
 namespace {
+
+/// An editor may have put one LF at the very end.
+bool ends_lines_with_cr(std::string_view text) {
+  return text.size() > 2 && text.find('\n') >= text.size() - 1 && text.find('\r') < text.size() - 2;
+}
 
 /// The sample's last line may be cut.
 std::string_view whole_lines(const Sample& sample) {
@@ -20,12 +26,16 @@ bool is_log(const LogFormat& format, const Sample& sample) {
 
 std::optional<Layout> log_layout(const LogFormat& format, const Request& request,
                                  const Sample& sample) {
+  const FormatOptions& options = request.options;
+  Layout layout;
+  if (!options.raw && !options.zero_terminated && ends_lines_with_cr(sample.text)) {
+    layout.rewrite = with_line_feeds;
+    return layout;
+  }
   const std::string_view lines = whole_lines(sample);
   const bool names_may_be_cut = lines.empty() || sample.text.substr(lines.size()).starts_with('#');
   if (format.is_open && names_may_be_cut && !sample.final) return std::nullopt;
-  const FormatOptions& options = request.options;
   const bool is_pattern = !options.pattern.empty();
-  Layout layout;
   layout.make_splitter = format.make_splitter;
   layout.has_sections = format.has_directives;
   layout.times_are_utc =
