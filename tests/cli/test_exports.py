@@ -225,3 +225,26 @@ def test_a_record_that_a_run_of_nuls_breaks(cli, text):
 def test_a_run_of_nuls_between_json_documents(cli):
     done = cli.run("-c", "k", stdin=b'[{"k":1}]\n' + bytes(9) + b'[{"k":2}]\n')
     assert (done.stdout, b":2: a run of NUL bytes" in done.stderr) == (b"2\n", True)
+
+
+@pytest.mark.parametrize("gap", ["\r\r\n", "\n\n", "\n,,\n"])
+@pytest.mark.parametrize(
+    ("last", "is_doubtful"),
+    [
+        ("z,7,8", False),
+        ('z,"7",many', False),
+        ("z,,8", False),
+        ("z,many,8", False),
+        ('z,"",n/a', False),
+        ("z,,Sales", True),
+        ('z,"Region","Sales"', True),
+        ("z,Region", True),
+    ],
+)
+def test_a_second_table_is_noticed_where_every_row_follows_an_empty_one(
+    cli, gap, last, is_doubtful
+):
+    rows = ["k,a,b", *(f"u{i},{i},{i}" for i in range(20_000)), last, ""]
+    done = cli.run("-c", "k", "--exact", stdin=gap.join(rows).encode())
+    assert done.stdout == b"20001\n"
+    assert (b"a second table" in done.stderr) == is_doubtful

@@ -107,6 +107,21 @@ bool CsvRowClassifier::is_well_formed(size_t row, size_t header_width) const {
   return true;
 }
 
+// Some files have an empty line after every row, so most rows must be cleared without a copy.
+bool CsvRowClassifier::has_no_word_for_numbers(size_t row, const Section& section) const {
+  if (rows_.line(row).size() < rows_.widths[row]) return true;  // It is all delimiters.
+  for (const size_t typed : section.typed) {
+    if (typed >= rows_.widths[row]) return false;
+    uint32_t start = rows_.starts[row];
+    for (size_t i = 0; i < typed; ++i) start = rows_.next_separator(start) + 1;
+    std::string_view field(rows_.text + start, rows_.next_separator(start) - start);
+    if (layout_.csv.quotes && field.size() >= 2 && field.front() == '"' && field.back() == '"')
+      field = field.substr(1, field.size() - 2);
+    if (!field.empty()) return is_typed(field);
+  }
+  return true;
+}
+
 void CsvRowClassifier::warn_if_doubtful(size_t row, uint8_t reasons, const Section& section) const {
   const std::string_view line = rows_.line(row);
   const size_t width = rows_.widths[row];
@@ -124,7 +139,8 @@ void CsvRowClassifier::warn_if_doubtful(size_t row, uint8_t reasons, const Secti
       warn(DiagnosticCode::comment, row);
   }
   if ((reasons & CsvRows::kAfterEmptyRow) == 0 || !section.width ||
-      report.has(DiagnosticCode::second_table))
+      report.has(DiagnosticCode::second_table) ||
+      (width >= *section.width && has_no_word_for_numbers(row, section)))
     return;
   const std::vector<std::string> values = rows_.values(row, layout_.csv.quotes);
   if (std::ranges::none_of(values, is_typed) && line[0] != '#' &&

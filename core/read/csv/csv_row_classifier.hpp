@@ -30,6 +30,7 @@ class CsvRowClassifier {
  private:
   bool has_other_delimiter(size_t row) const;
   bool is_well_formed(size_t row, size_t header_width) const;
+  bool has_no_word_for_numbers(size_t row, const Section& section) const;
   void warn_if_doubtful(size_t row, uint8_t reasons, const Section& section) const;
   void warn(DiagnosticCode code, size_t row) const { cursor_.report.warn(code, rows_.starts[row]); }
 

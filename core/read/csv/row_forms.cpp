@@ -17,8 +17,18 @@ bool is_any_word(std::string_view value, std::initializer_list<std::string_view>
 }  // namespace
 
 bool is_typed(std::string_view value) {
-  return std::ranges::any_of(value, is_digit) &&
-         value.find_first_not_of("0123456789+-.,:/ eETZ%$") == std::string_view::npos;
+  static constexpr uint8_t kDigit = 1;
+  static constexpr uint8_t kForeign = 2;
+  static constexpr auto kKinds = [] {
+    std::array<uint8_t, 256> kinds{};
+    kinds.fill(kForeign);
+    for (const char c : std::string_view("0123456789")) kinds[c] = kDigit;
+    for (const char c : std::string_view("+-.,:/ eETZ%$")) kinds[c] = 0;
+    return kinds;
+  }();
+  uint8_t seen = 0;
+  for (const char c : value) seen |= kKinds[static_cast<uint8_t>(c)];
+  return seen == kDigit;
 }
 
 bool has_text_for_numbers(std::span<const std::string> values, std::span<const size_t> typed) {
