@@ -129,6 +129,7 @@ class RowMaker {
       std::ranges::push_heap(heap, beats);
     }
     std::vector<GroupTable::Entry> entries;
+    entries.reserve(heap.size());
     for (const Candidate& each : heap) entries.push_back(each.second);
     label::sort(entries, members);
     visit_groups(column, entries, visit);

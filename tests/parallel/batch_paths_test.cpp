@@ -91,6 +91,7 @@ TEST_CASE("a batch of decimals has the keys of their text", "[simd]") {
 TEST_CASE("a batch of times has the keys of its instants") {
   const std::vector<uint64_t> words = random_words(5000, 4);
   std::vector<int64_t> ticks;
+  ticks.reserve(words.size());
   for (const uint64_t word : words) ticks.push_back(static_cast<int64_t>(word) >> 24);
   for (const int64_t per_second : {0, 1, 1000, 1'000'000, 1'000'000'000, 100}) {
     const Gaps gaps(per_second % 1000 != 0);
