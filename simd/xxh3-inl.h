@@ -139,9 +139,11 @@ struct SomeKeys {
     const char* from[kKeyLanes];
     HWY_UNROLL(8)
     for (size_t i = 0; i < kKeyLanes; ++i) {
-      const size_t entry = entries[i];
+      // Only a key's last 16 bytes are sure to lie after `text`.
+      const ptrdiff_t entry = entries[i];
+      const auto step = static_cast<ptrdiff_t>(skip);
       from[i] =
-          text + (kFromStart ? (entry >> 8) - (entry & 255) + 16 + skip : (entry >> 8) - skip);
+          text + (kFromStart ? (entry >> 8) - (entry & 255) + 16 + step : (entry >> 8) - step);
     }
     return load_pairs(from);
   }

@@ -104,6 +104,15 @@ TEST_CASE("slices that lie far apart hash rightly", "[simd]") {
   for (uint32_t& start : starts)
     start = random() % (text.size() - lengths.emplace_back(random() % 130));
   on_every_target([&] { check_slices(text, starts, lengths, 1, true); });
+
+  // Offsets count from 8 MiB before the first key, and these lie across that point.
+  starts = {10'000'000};
+  lengths = {20};
+  for (uint32_t before = 0; before < 130; ++before) {
+    starts.insert(starts.end(), 3, starts[0] - (1U << 23) - before);
+    lengths.insert(lengths.end(), {30, 70, 128});
+  }
+  on_every_target([&] { check_slices(text, starts, lengths, 1, true); });
 }
 
 TEST_CASE("batches of mixed lengths with missing keys hash rightly", "[simd]") {
