@@ -2,6 +2,7 @@
 
 #include <snappy-c.h>
 
+#include <algorithm>
 #include <span>
 #include <string>
 
