@@ -160,6 +160,23 @@ HWY_INLINE hn::Vec<Words> running_sums(hn::Vec<Words> x) {
 }
 #endif
 
+// Whether one instruction looks up any of 64 bytes.
+#undef NUNIQ_VECTOR_LOOKUPS
+#define NUNIQ_VECTOR_LOOKUPS (HWY_TARGET == HWY_AVX3_DL)
+
+#if NUNIQ_VECTOR_LOOKUPS
+/// Only the low six bits of an index count.
+HWY_INLINE hn::Vec<Bytes> look_up(hn::Vec<Bytes> table, hn::Vec<Bytes> indices) {
+  return hn::Vec<Bytes>{_mm512_maskz_permutexvar_epi8(~uint64_t{0}, indices.raw, table.raw)};
+}
+
+/// Bit i is set if lane i is.
+template <class Mask>
+HWY_INLINE uint64_t bits_of(Mask mask) {
+  return mask.raw;
+}
+#endif
+
 /// Gathers the top bits of eight bytes into one byte.
 HWY_INLINE uint64_t top_bits(uint64_t word) {
   return ((word & 0x8080808080808080ULL) * 0x0002040810204081ULL) >> 56;

@@ -11,7 +11,8 @@
 //
 // What then limits the speed is the chain from each element to the next. So vectors first work out,
 // for every byte of a window, the size of an element that would begin there. A link of the chain is
-// then one load and one addition.
+// then one load and one addition. Where vectors can look up any of their bytes, they follow the
+// chain too if its links are short, and the loop is left with a list of moves.
 #define NUNIQ_SCANS_TEXT
 
 #include "simd/snappy.hpp"
@@ -167,10 +168,17 @@ HWY_INLINE void measure_elements(const uint8_t* in, size_t count, uint8_t* sizes
 #endif
 }
 
-/// Takes the elements that begin in the next window of the input, and returns the mean length of
-/// their output. Most are no longer than `kWidth`.
+/// What the elements of a window were like, which suggests how to take the next.
+struct Sample {
+  size_t elements = 0;
+  size_t input = 0;
+  size_t output = 0;
+  size_t careful = 0;  // The elements that `take_carefully` took.
+};
+
+/// Takes the elements that begin in the next window of the input. Most are no longer than `kWidth`.
 template <size_t kWidth>
-HWY_NOINLINE size_t take_window(Cursor& at) {
+HWY_NOINLINE Sample take_window(Cursor& at) {
   constexpr size_t kWindow = 2048;
   alignas(64) std::array<uint8_t, kWindow> sizes;
   const uint8_t* const window = at.in;
@@ -182,6 +190,7 @@ HWY_NOINLINE size_t take_window(Cursor& at) {
   const uint8_t* const first_out = out;
   size_t next = 0;
   size_t elements = 0;
+  size_t careful = 0;
   for (; next < end && out < out_limit; ++elements) {
     const size_t tag = window[next];
     const uint8_t* literal = window + next + 1;
@@ -203,7 +212,8 @@ HWY_NOINLINE size_t take_window(Cursor& at) {
       at.in = window + next;
       at.out = out;
       take_carefully(at);
-      if (at.has_failed) return 0;
+      if (at.has_failed) return {};
+      ++careful;
       next = static_cast<size_t>(at.in - window);
       out = at.out;
       continue;
@@ -213,17 +223,172 @@ HWY_NOINLINE size_t take_window(Cursor& at) {
   }
   at.in = window + next;
   at.out = out;
-  return static_cast<size_t>(out - first_out) / elements;
+  return {elements, next, static_cast<size_t>(out - first_out), careful};
+}
+
+#if NUNIQ_VECTOR_LOOKUPS
+
+/// The elements of some blocks of 64 bytes.
+struct Moves {
+  static constexpr size_t kBlocks = 16;
+  static constexpr size_t kMostOfBlock = 32;
+  /// In a length: the move overlaps its own output, or the element needs care.
+  static constexpr uint8_t kUnusual = 128;
+
+  alignas(64) std::array<uint8_t, kBlocks * kMostOfBlock> lengths;
+  alignas(64) std::array<uint8_t, kBlocks * kMostOfBlock> types;
+  /// Back from the output or, for a literal, from the end of the blocks.
+  alignas(64) std::array<uint16_t, kBlocks * kMostOfBlock> offsets;
+  /// Where each element begins in the blocks, and then where the next does.
+  alignas(64) std::array<uint16_t, kBlocks * kMostOfBlock + 1> starts;
+  size_t size = 0;
+};
+
+/// Lists where the elements of a block begin. `first` has the first in all its lanes, and becomes
+/// that of the next block. The list is filled up with its last entry.
+HWY_INLINE hn::Vec<Bytes> follow_chain(hn::Vec<Bytes> tags, hn::Vec<Bytes>& first) {
+  const Bytes d;
+  const auto own = hn::Iota(d, 0);
+  const auto types = hn::And(tags, hn::Set(d, 3));
+  const auto lengths = hn::Add(hn::ShiftRight<2>(tags), hn::Set(d, 1));
+  const auto next =
+      hn::Add(hn::Iota(d, 1), hn::IfThenElse(hn::Eq(types, hn::Zero(d)), lengths, types));
+  // It leads 1, 2, 4, 8, 16 and then 32 elements on, but not out of the block.
+  auto jump = hn::IfThenElse(hn::Lt(next, hn::Set(d, 64)), next, own);
+  auto starts = first;
+  HWY_UNROLL(5)
+  for (uint8_t bit = 1; bit < Moves::kMostOfBlock; bit *= 2) {
+    starts = hn::IfThenElse(hn::TestBit(own, hn::Set(d, bit)), look_up(jump, starts), starts);
+    jump = look_up(jump, jump);
+  }
+  first = look_up(look_up(next, jump), first);
+  first = hn::And(first, hn::Set(d, 63));
+  return starts;
+}
+
+/// What follows an element that needs care is of no use. Each of the two loops is short enough for
+/// several blocks to be under way at once.
+HWY_INLINE void list_moves(const uint8_t* in, Moves& moves) {
+  const Bytes d;
+  const hn::Half<Bytes> half;
+  const hn::Repartition<uint16_t, Bytes> wide;
+  alignas(64) std::array<uint8_t, 64 * Moves::kBlocks> chains;
+  auto first = hn::Zero(d);
+  for (size_t at = 0; at < chains.size(); at += 64)
+    hn::Store(follow_chain(hn::LoadU(d, in + at), first), d, &chains[at]);
+  size_t size = 0;
+  for (size_t at = 0; at < chains.size(); at += 64) {
+    const auto chain = hn::Load(d, &chains[at]);
+    const auto tags = look_up(hn::LoadU(d, in + at), chain);
+    const auto types = hn::And(tags, hn::Set(d, 3));
+    const auto is_literal = hn::Eq(types, hn::Zero(d));
+    const auto is_short = hn::Eq(types, hn::Set(d, 1));
+    const auto high_bits = hn::ShiftRight<2>(tags);
+    const auto lengths =
+        hn::IfThenElse(is_short, hn::Add(hn::And(high_bits, hn::Set(d, 7)), hn::Set(d, 4)),
+                       hn::Add(high_bits, hn::Set(d, 1)));
+    const auto low = look_up(hn::LoadU(d, in + at + 1), chain);
+    const auto high = hn::IfThenElse(is_short, hn::ShiftRight<5>(tags),
+                                     look_up(hn::LoadU(d, in + at + 2), chain));
+    const auto overlaps = hn::And(hn::Eq(high, hn::Zero(d)), hn::Lt(low, lengths));
+    const auto is_unusual =
+        hn::Or(hn::And(is_literal, hn::Gt(lengths, hn::Set(d, 60))),
+               hn::AndNot(is_literal, hn::Or(overlaps, hn::Eq(types, hn::Set(d, 3)))));
+    const auto marked =
+        hn::IfThenElse(is_unusual, hn::Or(lengths, hn::Set(d, Moves::kUnusual)), lengths);
+    hn::StoreU(hn::LowerHalf(marked), half, &moves.lengths[size]);
+    hn::StoreU(hn::LowerHalf(types), half, &moves.types[size]);
+
+    const auto widen = [&](hn::Vec<Bytes> bytes)
+                           HWY_ATTR { return hn::PromoteTo(wide, hn::LowerHalf(bytes)); };
+    const auto starts = hn::Add(widen(chain), hn::Set(wide, static_cast<uint16_t>(at)));
+    const auto offsets = hn::IfThenElse(hn::Eq(widen(types), hn::Zero(wide)),
+                                        hn::Sub(hn::Set(wide, chains.size() - 1), starts),
+                                        hn::Or(hn::ShiftLeft<8>(widen(high)), widen(low)));
+    hn::StoreU(offsets, wide, &moves.offsets[size]);
+    hn::StoreU(starts, wide, &moves.starts[size]);
+    const auto last = hn::Set(d, chains[at + Moves::kMostOfBlock - 1]);
+    size += static_cast<size_t>(std::countr_zero(bits_of(hn::Eq(chain, last)))) + 1;
+  }
+  moves.starts[size] = static_cast<uint16_t>(chains.size() + hn::GetLane(first));
+  moves.size = size;
+}
+
+/// Makes moves until one needs care, and returns their number. Unless `kNearEnds`, the output has
+/// room for them all, and no offset can reach before its beginning.
+template <size_t kWidth, bool kNearEnds>
+HWY_INLINE size_t make_moves(const Moves& moves, Cursor& at) {
+  const uint8_t* const blocks_end = at.in + 64 * Moves::kBlocks;
+  const uint8_t* const out_begin = at.out_begin;
+  const uint8_t* const out_limit = at.out_end - kMargin;
+  const size_t size = moves.size;
+  uint8_t* out = at.out;
+  size_t i = 0;
+  HWY_UNROLL(4)
+  for (; i < size; ++i) {
+    const size_t offset = moves.offsets[i];
+    const bool is_literal = moves.types[i] == 0;
+    if (kNearEnds && HWY_UNLIKELY(out >= out_limit ||
+                                  (is_literal ? 0 : offset) > static_cast<size_t>(out - out_begin)))
+      break;
+    const uint8_t* base = out;
+    asm("" : "+r"(base));  // Or else the compiler would branch.
+    const uint8_t* from = (is_literal ? blocks_end : base) - offset;
+    size_t length = moves.lengths[i];
+    if (HWY_LIKELY(length <= kWidth)) {
+      move_bytes<kWidth>(from, out);
+    } else if (length < Moves::kUnusual) {
+      move_bytes<kLongestCopy>(from, out);
+    } else if (!is_literal && moves.types[i] != 3 && offset > 0) {
+      repeat_pattern(out, offset);
+      length -= Moves::kUnusual;
+    } else {
+      break;
+    }
+    out += length;
+  }
+  at.out = out;
+  return i;
+}
+
+/// As `take_window`.
+template <size_t kWidth>
+HWY_NOINLINE Sample take_blocks(Cursor& at) {
+  constexpr ptrdiff_t kMostOutput = Moves::kBlocks * Moves::kMostOfBlock * kLongestCopy;
+  if (at.in_end - at.in <= static_cast<ptrdiff_t>(64 * Moves::kBlocks) + kMargin)
+    return take_window<kWidth>(at);
+  Moves moves;
+  list_moves(at.in, moves);
+  const uint8_t* const first_out = at.out;
+  const bool near_ends =
+      at.out - at.out_begin <= UINT16_MAX || at.out_end - at.out <= kMostOutput + kMargin;
+  const size_t made =
+      near_ends ? make_moves<kWidth, true>(moves, at) : make_moves<kWidth, false>(moves, at);
+  at.in += moves.starts[made];
+  if (made < moves.size) take_carefully(at);
+  return {made, moves.starts[made], static_cast<size_t>(at.out - first_out),
+          made < moves.size ? 1U : 0U};
+}
+
+#endif
+
+// Wide moves cost more, but spare a branch that long elements would often mispredict.
+HWY_INLINE Sample take_some(Cursor& at, const Sample& last) {
+  const bool are_long = last.output >= 13 * last.elements && last.elements > 0;
+#if NUNIQ_VECTOR_LOOKUPS
+  if (last.careful == 0 && last.input < 6 * last.elements) {
+    if (last.output < 7 * last.elements) return take_blocks<kLongestCopy / 4>(at);
+    return are_long ? take_blocks<kLongestCopy>(at) : take_blocks<kLongestCopy / 2>(at);
+  }
+#endif
+  return are_long ? take_window<kLongestCopy>(at) : take_window<kLongestCopy / 2>(at);
 }
 
 }  // namespace
 
-// Wide moves cost more, but spare a branch that long elements would often mispredict.
 bool decode_snappy(std::string_view packed, std::span<char> text) {
-  constexpr size_t kLongMean = 13;
   Cursor at(packed, text);
-  for (size_t mean = 0; at.has_margins();)
-    mean = mean < kLongMean ? take_window<kLongestCopy / 2>(at) : take_window<kLongestCopy>(at);
+  for (Sample last; at.has_margins();) last = take_some(at, last);
   while (!at.has_failed && at.in < at.in_end) take_carefully(at);
   return !at.has_failed && at.out == at.out_end;
 }
