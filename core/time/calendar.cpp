@@ -18,6 +18,9 @@ constexpr int64_t kDay = 24 * kHour;
 constexpr int64_t kWeek = 7 * kDay;
 constexpr int64_t kMondayToEpoch = 3 * kDay;
 constexpr int64_t kStartOf2020 = 1'577'836'800;
+/// A stretch of `steady_offsets_` has a day and a half, and they last from 1970 to 2106.
+constexpr int kStretchBits = 17;
+constexpr size_t kStretches = size_t{1} << 15;
 constexpr cctz::civil_second kEpoch(1970, 1, 1);
 
 cctz::time_point<cctz::seconds> instant(int64_t seconds) {
@@ -77,6 +80,8 @@ Calendar::Calendar(std::string_view every, const std::string& zone)
     : length_(parse_length(every, "`every`")),
       zone_name_(is_utc(zone) ? "" : zone),
       zone_(load_zone(zone_name_)) {
+  if (!zone_name_.empty())
+    steady_offsets_ = std::make_shared<std::vector<std::atomic<int32_t>>>(kStretches);
   follows_clocks_ = length_.unit == Unit::months || (!zone_name_.empty() && length_.count > kHour);
   if (!follows_clocks_ && !zone_name_.empty()) {
     offset_ = zone_.lookup(instant(kStartOf2020)).offset;
@@ -85,9 +90,37 @@ Calendar::Calendar(std::string_view every, const std::string& zone)
   if (length_.unit == Unit::weeks) offset_ += kMondayToEpoch;
 }
 
+/// Nothing if the clocks change within a day of that time, and sometimes if they change a little
+/// further off. Asking the zone takes ten times as long.
+inline std::optional<int64_t> Calendar::steady_offset_near(int64_t seconds) const {
+  constexpr int32_t kUnknown = 0;
+  constexpr int32_t kChanges = -1;
+  constexpr int32_t kBias = 2 * kDay;  // So that no offset is one of those.
+  if (!steady_offsets_) return 0;
+  const uint64_t stretch = static_cast<uint64_t>(seconds) >> kStretchBits;
+  if (stretch >= kStretches) return std::nullopt;
+  std::atomic<int32_t>& slot = (*steady_offsets_)[stretch];
+  int32_t known = slot.load(std::memory_order_relaxed);
+  if (known == kUnknown) [[unlikely]] {
+    // No zone has changed its clocks and changed them back within half a day.
+    const int64_t first = static_cast<int64_t>(stretch << kStretchBits) - kDay;
+    const int offset = zone_.lookup(instant(first)).offset;
+    known = offset + kBias;
+    for (int64_t time = first + kDay / 2; time <= first + 4 * kDay; time += kDay / 2)
+      known = zone_.lookup(instant(time)).offset == offset ? known : kChanges;
+    slot.store(known, std::memory_order_relaxed);
+  }
+  return known == kChanges ? std::nullopt : std::optional<int64_t>(known - kBias);
+}
+
+int64_t Calendar::offset_at(int64_t seconds) const {
+  const std::optional<int64_t> steady = steady_offset_near(seconds);
+  return steady ? *steady : zone_.lookup(instant(seconds)).offset;
+}
+
 /// How far the zone's clocks are ahead of `offset_`, leaving out whole periods.
 int64_t Calendar::shift_at(int64_t seconds) const {
-  return (zone_.lookup(instant(seconds)).offset - offset_) % length_.count;
+  return (offset_at(seconds) - offset_) % length_.count;
 }
 
 int64_t Calendar::end_of_shifts() const {
@@ -136,13 +169,13 @@ int64_t Calendar::period_of(int64_t seconds) const {
     while (shifted_start_of(period + 1) <= seconds) ++period;
     return period;
   }
-  const cctz::civil_second local = cctz::convert(instant(seconds), zone_);
+  const int64_t local = to_local(seconds);
   int64_t period = floor_divide(length_.unit == Unit::months
-                                    ? cctz::civil_month(local) - cctz::civil_month(kEpoch)
-                                    : local - kEpoch + offset_,
+                                    ? cctz::civil_month(kEpoch + local) - cctz::civil_month(kEpoch)
+                                    : local + offset_,
                                 length_.count);
   // When the clocks go back over a period's start, that period has already begun.
-  if (!zone_name_.empty() && start_of(period + 1) <= seconds) ++period;
+  if (!steady_offset_near(seconds) && start_of(period + 1) <= seconds) ++period;
   return period;
 }
 
@@ -156,13 +189,12 @@ int64_t Calendar::start_of(int64_t period) const {
 }
 
 int64_t Calendar::from_local(int64_t local_seconds) const {
-  if (zone_name_.empty()) return local_seconds;
+  if (const std::optional<int64_t> steady = steady_offset_near(local_seconds))
+    return local_seconds - *steady;
   return cctz::convert(kEpoch + local_seconds, zone_).time_since_epoch().count();
 }
 
-int64_t Calendar::to_local(int64_t seconds) const {
-  return seconds + zone_.lookup(instant(seconds)).offset;
-}
+int64_t Calendar::to_local(int64_t seconds) const { return seconds + offset_at(seconds); }
 
 std::optional<int64_t> Calendar::offset_named(std::string_view abbreviation,
                                               int64_t local_seconds) const {

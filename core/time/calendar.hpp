@@ -2,10 +2,13 @@
 
 #include <cctz/time_zone.h>
 
+#include <atomic>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/base/utc.hpp"
 
@@ -57,6 +60,8 @@ class Calendar {
 
   static Length parse_length(std::string_view text, std::string_view option);
 
+  std::optional<int64_t> steady_offset_near(int64_t seconds) const;
+  int64_t offset_at(int64_t seconds) const;
   int64_t shift_at(int64_t seconds) const;
   int64_t end_of_shifts() const;
   int64_t shifted_start_of(int64_t period) const;
@@ -64,6 +69,9 @@ class Calendar {
   Length length_;
   std::string zone_name_;
   cctz::time_zone zone_;
+  /// For each stretch of time, once it has been asked for: the offset that holds all around it.
+  /// Threads share it, and it is null for UTC.
+  std::shared_ptr<std::vector<std::atomic<int32_t>>> steady_offsets_;
   /// Whether periods are numbered by the zone's clocks. Those of an hour or less are numbered
   /// steadily from `offset_`, or the hour that is repeated in autumn would be counted as one. Each
   /// is then shifted by less than its length, so that it begins where the clocks say.

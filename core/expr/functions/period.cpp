@@ -20,9 +20,11 @@ constexpr int64_t kNotATime = INT64_MIN + 1;
 struct LastPeriod {
   int64_t of(int64_t seconds) {
     if (seconds < start || seconds >= end) {
-      number = calendar.period_of(seconds);
-      start = calendar.start_of(number);
-      end = calendar.start_of(number + 1);
+      // The bounds are worth finding only when a period comes twice in a row.
+      const int64_t found = calendar.period_of(seconds);
+      const bool repeats = std::exchange(number, found) == found;
+      start = repeats ? calendar.start_of(number) : 0;
+      end = repeats ? calendar.start_of(number + 1) : 0;
     }
     return number;
   }

@@ -28,9 +28,10 @@ bool has_whole_days(const Table& table) {
 }
 
 /// Days are the dates of their zone. Shorter periods stay in UTC, where no hour comes twice.
-std::string short_time(int64_t seconds, const Table& table) {
+std::string short_time(int64_t seconds, const Table& table, std::optional<Calendar>& calendar) {
   if (has_whole_days(table)) {
-    const std::string text = utc_text(Calendar(table.every, table.time_zone).to_local(seconds));
+    if (!calendar) calendar.emplace(table.every, table.time_zone);
+    const std::string text = utc_text(calendar->to_local(seconds));
     return text.substr(0, text.find('T'));
   }
   std::string text = utc_text(seconds);
@@ -50,6 +51,7 @@ class AlignedWriter final : public Writer {
   std::vector<size_t> column_widths() const;
 
   const Table& table_;
+  std::optional<Calendar> calendar_;  // Once a date has needed it.
   std::vector<size_t> shown_;
   std::vector<bool> is_numeric_;
   /// The header and the rows wait here until the widest is known. Each has the length of its bar.
@@ -90,7 +92,7 @@ void AlignedWriter::add_cell(const Cell& cell, CellType type) {
   } else if (const auto* labels = std::get_if<Labels>(&cell)) {
     for (const auto& each : *labels) texts.push_back(terminal_label(each));
   } else if (const auto* time = std::get_if<Time>(&cell)) {
-    texts.push_back(short_time(time->seconds, table_));
+    texts.push_back(short_time(time->seconds, table_, calendar_));
   } else if (const auto* share = std::get_if<double>(&cell)) {
     texts.push_back(fmt::format("{:.2g}%", 100 * *share));
   } else if (const auto* found = std::get_if<EstimateCell>(&cell)) {
