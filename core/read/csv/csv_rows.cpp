@@ -1,6 +1,7 @@
 #include "core/read/csv/csv_rows.hpp"
 
 #include "core/read/csv/header.hpp"
+#include "core/read/csv/row_forms.hpp"
 
 namespace nuniq {
 namespace {
@@ -59,6 +60,22 @@ void CsvRows::find(Cursor& cursor) {
             "`quotes=false`, and if a backslash escapes them, `escape`"};
 }
 
+/// It looks at one field that is typed in the file's first rows, and is quick to find.
+inline bool CsvRows::has_typed_field(const Layout& layout, uint32_t start, uint32_t end) const {
+  const std::vector<size_t>& typed = layout.first.typed;
+  if (!layout.header || layout.header->has_typed_name() || typed.empty() || typed[0] >= usual_width)
+    return false;
+  if (typed.back() + 1 == usual_width && usual_width > 1) {
+    start = separator_before(end) + 1;
+  } else {
+    for (size_t i = 0; i < typed[0]; ++i) start = next_separator(start) + 1;
+    end = next_separator(start);
+  }
+  const uint32_t quotes =
+      layout.csv.quotes && end - start >= 2 && text[start] == '"' && text[end - 1] == '"' ? 1 : 0;
+  return is_typed({text + start + quotes, text + end - quotes});
+}
+
 template <bool kHasHeader>
 void CsvRows::add_rows(const Layout& layout, size_t count, uint32_t base) {
   uint32_t* row_starts = room_for(starts, size + count);
@@ -88,11 +105,16 @@ void CsvRows::add_rows(const Layout& layout, size_t count, uint32_t base) {
       const bool is_named = kHasHeader && header->may_begin_with(chunk[start]) &&
                             header->may_have(chunk + start, simd::next_bit(bits, start) - start);
       if (reasons != 0 || is_named || width != usual || length < width) [[unlikely]] {
+        // Some files have an empty row after each. A row that is empty itself, or has a number,
+        // begins no second table.
+        const bool is_plain = (reasons & ~kAfterEmptyRow) == 0 && !is_named && width == usual &&
+                              (length < width || has_typed_field(layout, start, end));
         // A header that begins with a new name has another width than the rows above it.
         const bool may_be_header = is_named || rows == 0 || width != row_widths[rows - 1];
-        odd.push_back({static_cast<uint32_t>(rows),
-                       static_cast<uint8_t>(reasons | (width != usual ? kOtherWidth : 0) |
-                                            (may_be_header ? kMayBeHeader : 0))});
+        if (!is_plain)
+          odd.push_back({static_cast<uint32_t>(rows),
+                         static_cast<uint8_t>(reasons | (width != usual ? kOtherWidth : 0) |
+                                              (may_be_header ? kMayBeHeader : 0))});
         pending = length < width ? kAfterEmptyRow : 0;
       }
       ++rows;

@@ -46,6 +46,7 @@ class CsvRows {
   std::optional<Fault> fault;
 
  private:
+  bool has_typed_field(const Layout& layout, uint32_t start, uint32_t end) const;
   template <bool kHasHeader>
   void add_rows(const Layout& layout, size_t count, uint32_t base);
 

@@ -34,6 +34,10 @@ Header::Header(std::span<const std::string> names)
   for (const std::string& name : names) {
     const std::string_view bare = trimmed(name);
     names_.push_back(loose(name));
+    // The names are compared without case.
+    has_typed_name_ |= std::ranges::any_of(bare, is_digit) && std::ranges::all_of(bare, [](char c) {
+                         return is_typed(concat('0', c)) || c == 't' || c == 'z';
+                       });
     if (bare.empty() && names_.size() > 1) continue;
     for (const std::string_view before :
          {std::string_view(), std::string_view(" "), kByteOrderMark}) {

@@ -21,6 +21,9 @@ class Header {
   /// A quicker test, on its first byte.
   bool may_begin_with(char first) const { return first_bytes_[static_cast<uint8_t>(first)]; }
 
+  /// Whether any name is a number or a time. If none is, a row that has one is no header.
+  bool has_typed_name() const { return has_typed_name_; }
+
   /// For a row's names, in a file whose first section has the given typed columns.
   Likeness likeness(std::span<const std::string> names, std::span<const size_t> typed,
                     bool has_mark) const;
@@ -45,6 +48,7 @@ class Header {
   std::vector<uint64_t> filter_;
   std::array<bool, 256> first_bytes_{};
   int shift_;
+  bool has_typed_name_ = false;
 };
 
 /// A field of a header as a name: UTF-8, without its quotes or a byte-order mark.
