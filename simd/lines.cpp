@@ -2,6 +2,8 @@
 
 #include "simd/lines.hpp"
 
+#include <algorithm>
+
 #include "simd/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -23,6 +25,20 @@ struct ByteFinder {
 
   HWY_INLINE void operator()(const char* block, uint32_t offset, uint64_t valid) {
     out = append_positions<kUsual>(bytes_equal(block, wanted) & valid, offset, out);
+  }
+};
+
+struct IsAnyByte {
+  std::array<char, 6> wanted;
+
+  HWY_INLINE bool holds(uint8_t byte) const {
+    return std::ranges::count(wanted, static_cast<char>(byte)) > 0;
+  }
+  HWY_INLINE hn::Mask<Bytes> operator()(hn::Vec<Bytes> bytes) const {
+    auto found = IsByte{static_cast<uint8_t>(wanted[0])}(bytes);
+    for (size_t i = 1; i < wanted.size(); ++i)
+      found = hn::Or(found, IsByte{static_cast<uint8_t>(wanted[i])}(bytes));
+    return found;
   }
 };
 
@@ -127,6 +143,40 @@ size_t narrow_to_field(std::span<const char> text, size_t field, uint32_t* start
   return missing;
 }
 
+size_t find_any_bytes(std::span<const char> text, const std::array<char, 6>& wanted,
+                      uint32_t* out) {
+  const IsAnyByte test{wanted};
+  uint32_t* next = out;
+  uint32_t at = 0;
+  for (; at + 64 <= text.size(); at += 64)
+    next = append_positions<8, 4>(block_mask(&text[at], test), at, next);
+  for (; at < text.size(); ++at) {
+    if (test.holds(static_cast<uint8_t>(text[at]))) *next++ = at;
+  }
+  return static_cast<size_t>(next - out);
+}
+
+size_t narrow_ascii(const char* units, size_t count, bool is_big_endian, char* out) {
+  const int shift = is_big_endian ? 8 : 0;
+  const uint16_t not_ascii = is_big_endian ? 0x80ff : 0xff80;
+  size_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::Repartition<uint16_t, Bytes> d;
+  const hn::Rebind<uint8_t, decltype(d)> narrow;
+  for (; done + hn::Lanes(d) <= count; done += hn::Lanes(d)) {
+    const auto some =
+        hn::BitCast(d, hn::LoadU(Bytes(), reinterpret_cast<const uint8_t*>(units) + 2 * done));
+    hn::StoreU(hn::TruncateTo(narrow, hn::ShiftRightSame(some, shift)), narrow,
+               reinterpret_cast<uint8_t*>(out) + done);
+    const auto others = hn::Ne(hn::And(some, hn::Set(d, not_ascii)), hn::Zero(d));
+    if (!hn::AllFalse(d, others)) return done + static_cast<size_t>(hn::FindFirstTrue(d, others));
+  }
+#endif
+  for (; done < count && (load<uint16_t>(units + 2 * done) & not_ascii) == 0; ++done)
+    out[done] = static_cast<char>(load<uint16_t>(units + 2 * done) >> shift);
+  return done;
+}
+
 }  // namespace nuniq::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -140,6 +190,15 @@ LineScan find_line_feeds(const char* text, uint32_t begin, uint32_t end, uint32_
 
 size_t find_bytes(const char* text, uint32_t begin, uint32_t end, char wanted, uint32_t* out) {
   return NUNIQ_DISPATCH(find_bytes)(text, begin, end, wanted, out);
+}
+
+size_t find_any_bytes(std::span<const char> text, const std::array<char, 6>& wanted,
+                      uint32_t* out) {
+  return NUNIQ_DISPATCH(find_any_bytes)(text, wanted, out);
+}
+
+size_t narrow_ascii(const char* units, size_t count, bool is_big_endian, char* out) {
+  return NUNIQ_DISPATCH(narrow_ascii)(units, count, is_big_endian, out);
 }
 
 size_t slice_lines(uint32_t first, std::span<const uint32_t> ends, bool empty_is_missing,

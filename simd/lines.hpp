@@ -1,6 +1,7 @@
 // Finding lines and blank-separated fields in text. Nothing here allocates.
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "simd/batch.hpp"
@@ -20,6 +21,13 @@ LineScan find_line_feeds(const char* text, uint32_t begin, uint32_t end, uint32_
 
 /// Writes the offsets of any one byte, and returns their number.
 size_t find_bytes(const char* text, uint32_t begin, uint32_t end, char wanted, uint32_t* out);
+
+/// The same for any of six bytes, which need not differ.
+size_t find_any_bytes(std::span<const char> text, const std::array<char, 6>& wanted, uint32_t* out);
+
+/// Writes up to `count` units of UTF-16 as bytes, for as long as they are ASCII, and returns their
+/// number. It may write any of the `count` bytes.
+size_t narrow_ascii(const char* units, size_t count, bool is_big_endian, char* out);
 
 /// Turns line ends into slices, the first of which begins at `first`. With `empty_is_missing`,
 /// marks the empty ones and returns their number.

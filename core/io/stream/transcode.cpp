@@ -9,6 +9,8 @@
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
 #include "core/io/stream/source.hpp"
+#include "core/io/stream/utf16.hpp"
+#include "simd/batch.hpp"
 
 namespace nuniq {
 namespace {
@@ -29,7 +31,10 @@ class Transcoder final : public Source {
 
   size_t read(std::span<char> out, Deadline deadline) override {
     while (ready_.empty() && !flushed_) {
-      convert();
+      if (const size_t count = convert_valid_utf16(out); count > 0) return count;
+      // A few bytes of room may be too few for a character.
+      ready_ = {buffer_.data(), convert_valid_utf16(std::span(buffer_).first(kConvincing))};
+      if (ready_.empty()) convert();
       if (ready_.empty() && !text_->fill(text_->ahead().size() + 1, deadline)) return 0;
     }
     const size_t count = ready_.copy(out.data(), out.size());
@@ -40,6 +45,17 @@ class Transcoder final : public Source {
   bool ended() const override { return flushed_ && ready_.empty(); }
 
  private:
+  static constexpr size_t kConvincing = 64;  // Plain bytes in a row.
+
+  /// Returns how many bytes it has written. All that is wrong or cut short is left to iconv.
+  size_t convert_valid_utf16(std::span<char> out) {
+    if (encoding_ != "UTF-16LE" && encoding_ != "UTF-16BE") return 0;
+    const auto [read, written] = convert_utf16(text_->ahead(), encoding_ == "UTF-16BE", out);
+    watch_for_plain_text(text_->ahead().substr(0, read));
+    text_->skip(read);
+    return written;
+  }
+
   /// An error waits until the text before it has been read, so that it can be given a line.
   void convert() {
     char* in = const_cast<char*>(text_->ahead().data());
@@ -69,7 +85,28 @@ class Transcoder final : public Source {
 
   /// Read as UTF-16, the lines of a file that has been appended would be one line of Chinese.
   void watch_for_plain_text(std::string_view bytes) {
-    constexpr size_t kConvincing = 64;
+    // Between two samples that each have a zero or a byte above ASCII, no stretch is convincing.
+    constexpr size_t kStep = kConvincing / 2;
+    const auto has_odd_byte = [&](size_t at) {
+      constexpr uint64_t kOnes = 0x0101010101010101;
+      const auto word = simd::load<uint64_t>(&bytes[at]);
+      return ((word | (word - kOnes)) & kOnes << 7) != 0;
+    };
+    size_t watched = 0;
+    for (size_t at = 0; at + sizeof(uint64_t) <= bytes.size(); at += kStep) {
+      size_t last = at;
+      while (last + sizeof(uint64_t) <= bytes.size() && has_odd_byte(last)) last += kStep;
+      if (last <= at + kStep) continue;
+      watch_each_byte(bytes.substr(watched, at + sizeof(uint64_t) - watched));
+      watched = last - kStep;
+      plain_bytes_ = 0;
+      plain_feeds_ = 0;
+      at = last;
+    }
+    watch_each_byte(bytes.substr(watched));
+  }
+
+  void watch_each_byte(std::string_view bytes) {
     for (const char c : bytes) {
       const bool is_text = c >= ' ' || c == '\n' || c == '\r' || c == '\t';
       plain_bytes_ = is_text && static_cast<uint8_t>(c) < 0x80 ? plain_bytes_ + 1 : 0;

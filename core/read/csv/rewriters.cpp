@@ -4,7 +4,9 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
+#include "core/column/text_buffer.hpp"
 #include "core/read/csv/row_forms.hpp"
+#include "simd/lines.hpp"
 
 namespace nuniq {
 namespace {
@@ -52,7 +54,8 @@ class RowRewriter : public Source {
   bool ended() const final { return taken_ == ready_.size() && text_->ended(); }
 
  private:
-  /// Appends the first row with its line end, and returns its size; or 0 if it is unfinished.
+  /// Appends the first rows or fields with what ends them, and returns their size; or 0 if the
+  /// first is unfinished.
   virtual size_t rewrite(std::string_view text, bool is_all, std::string& out) = 0;
 
   std::unique_ptr<Lookahead> text_;
@@ -75,22 +78,75 @@ class PlainDelimiters final : public RowRewriter {
   }
 
  private:
+  // Most fields have no quote, escape or comma, and are copied as they are.
   size_t rewrite(std::string_view text, bool is_all, std::string& out) override {
-    for (size_t at = 0;; at += delimiter_.size(), out += ',') {
-      const size_t begin = at;
-      if (!take_field(text, is_all, at)) return 0;
-      const bool is_null = at == begin + 2 && text[begin] == escape_ && text[begin + 1] == 'N';
-      // Quotes keep a missing value in one column from being an empty line.
-      if (is_null) {
-        out += "\"\"";
-      } else {
-        append_field(value_, out);
+    constexpr size_t kWindow = size_t{16} << 10;
+    constexpr size_t kShortField = 32;
+    if (row_ends_ != "\r\n") return rewrite_field(text, is_all, out);
+    const std::string_view window = text.substr(0, kWindow);
+    // Commas and line ends need no change, so then only the other marks are looked for.
+    const bool keeps_ends = delimiter_ == ",";
+    const char escape = escape_.value_or('"');
+    const std::array<char, 6> wanted =
+        keeps_ends ? std::array{escape, '"', '"', '"', '"', '"'}
+                   : std::array{escape, '"', ',', delimiter_[0], '\r', '\n'};
+    uint32_t* marks = room_for(marks_, window.size());
+    const size_t count = simd::find_any_bytes(window, wanted, marks);
+
+    plain_.resize(std::max(plain_.size(), window.size() + kShortField));
+    char* to = plain_.data();
+    size_t field = 0;
+    const auto copy_whole_fields = [&](size_t end) {
+      while (end > field && text[end - 1] != ',' && text[end - 1] != '\n' && text[end - 1] != '\r')
+        --end;
+      out.append(text, field, end - field);
+      field = end;
+    };
+    const std::string_view delimiter = delimiter_;
+    for (const size_t mark : std::span(marks, count)) {
+      if (mark < field) continue;
+      const char c = text[mark];
+      const size_t end = mark + (c == '\n' || c == '\r' ? 1 : delimiter.size());
+      const bool is_delimiter = c == delimiter[0] && end <= text.size() &&
+                                text[end - 1] == delimiter.back() &&
+                                (delimiter.size() <= 2 || text.substr(mark).starts_with(delimiter));
+      if ((is_delimiter || c == '\n' || c == '\r') && c != escape && c != '"') {
+        if (mark - field <= kShortField && field + kShortField <= text.size()) {
+          std::memcpy(to, &text[field], kShortField);
+        } else {
+          std::memcpy(to, &text[field], mark - field);
+        }
+        to += mark - field;
+        *to++ = is_delimiter ? ',' : c;
+        field = end;
+        continue;
       }
-      if (at == text.size()) return at;
-      if (text.substr(at).starts_with(delimiter_)) continue;
-      out += text[at] == '\0' ? '\n' : text[at];
-      return at + 1;
+      out.append(plain_.data(), std::exchange(to, plain_.data()) - plain_.data());
+      if (keeps_ends) copy_whole_fields(mark);
+      const size_t size = rewrite_field(text.substr(field), is_all, out);
+      if (size == 0) return field;
+      field += size;
     }
+    out.append(plain_.data(), to - plain_.data());
+    if (keeps_ends && field < window.size()) copy_whole_fields(window.size());
+    return field > 0 ? field : rewrite_field(text, is_all, out);
+  }
+
+  /// Appends the first field with what ends it, and returns their size; or 0 if it is unfinished.
+  size_t rewrite_field(std::string_view text, bool is_all, std::string& out) {
+    size_t at = 0;
+    if (!take_field(text, is_all, at)) return 0;
+    const bool is_null = at == 2 && text[0] == escape_ && text[1] == 'N';
+    // Quotes keep a missing value in one column from being an empty line.
+    if (is_null) {
+      out += "\"\"";
+    } else {
+      append_field(value_, out);
+    }
+    if (at == text.size()) return at;
+    const bool is_delimiter = text.substr(at).starts_with(delimiter_);
+    out += is_delimiter ? ',' : (text[at] == '\0' ? '\n' : text[at]);
+    return at + (is_delimiter ? delimiter_.size() : 1);
   }
 
   bool take_field(std::string_view text, bool is_all, size_t& at) {
@@ -127,6 +183,8 @@ class PlainDelimiters final : public RowRewriter {
   std::string_view row_ends_;
   std::array<bool, 256> is_special_{};
   std::string value_;
+  std::vector<uint32_t> marks_;
+  std::string plain_;  // Copied fields, on their way to the output.
 };
 
 class ColumnCutter final : public RowRewriter {
