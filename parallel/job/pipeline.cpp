@@ -7,6 +7,7 @@ namespace nuniq {
 bool Pipeline::pump(Deadline deadline) {
   paused_ = false;
   const size_t threads = scan_.is_small() ? 1 : executor_.workers().count();
+  scan_.expect_threads(threads);
   executor_.workers().for_each(threads, [&](size_t) {
     Executor::Scratch& scratch = executor_.take_scratch();
     while (Outcome* outcome = claim(scratch, deadline, threads)) {

@@ -72,6 +72,8 @@ class ParquetScan final : public Scan {
     return file_.size() < kSmallFile && footer_.rows() < kSmallFile;
   }
 
+  void expect_threads(size_t threads) override { threads_ = threads; }
+
   std::optional<double> share_claimed() const override {
     const double share_left = ranges_ ? ranges_->share_left() : 0;
     return footer_.row_groups() == 0 ? 1
@@ -162,9 +164,21 @@ class ParquetScan final : public Scan {
       unit.to_prefetch.push_back({chunk.begin, chunk.end - chunk.begin});
       bytes += std::max(chunk.plain_size, chunk.end - chunk.begin);
     });
-    ranges_ = std::make_shared<RowRanges>(std::move(sources), rows, range_bytes_);
+    const size_t range_bytes = range_bytes_for(bytes);
+    ranges_ = std::make_shared<RowRanges>(std::move(sources), rows, range_bytes);
     next_turn_ = 0;
-    turns_ = 1 + std::min(rows, bytes / range_bytes_ + rows / RowRanges::kMostRows);
+    turns_ = 1 + std::min(rows, bytes / range_bytes + rows / RowRanges::kMostRows);
+  }
+
+  /// Threads that share a row group wait for its dictionaries, and each works on their entries. So
+  /// ranges are long until the file nears its end, where they shrink to even out the threads' work.
+  size_t range_bytes_for(uint64_t group_bytes) const {
+    constexpr size_t kLongest = 32;
+    const double left =
+        static_cast<double>(group_bytes) * static_cast<double>(footer_.row_groups() - next_group_);
+    const double share = left / static_cast<double>(threads_);
+    return static_cast<size_t>(std::clamp(share, static_cast<double>(range_bytes_),
+                                          static_cast<double>(kLongest * range_bytes_)));
   }
 
   /// Returns false if the rest of the unit is not wanted.
@@ -218,7 +232,8 @@ class ParquetScan final : public Scan {
   const Schema& schema_;
   Footer footer_;
   std::vector<std::optional<Path>> paths_;
-  size_t range_bytes_;
+  size_t range_bytes_;  // The least.
+  size_t threads_ = 1;
   std::vector<size_t> leaves_;      // Those that are read.
   std::map<size_t, size_t> slots_;  // Of each in `leaves_`.
   std::vector<size_t> checked_leaves_;

@@ -34,11 +34,20 @@ RowRange RowRanges::take(uint64_t turn) {
 }
 
 RowRange RowRanges::cut() {
+  if (error_) std::rethrow_exception(error_);
   const uint64_t limit = std::min(rows_, first_ + kMostRows);
   RowRange range{first_, first_, {}};
   for (size_t taken = 0; range.end < limit && taken < range_bytes_;) {
     const uint64_t begin = std::exchange(range.end, limit);
-    for (Source& source : sources_) range.end = std::min(range.end, cover(source, begin));
+    try {
+      for (Source& source : sources_) range.end = std::min(range.end, cover(source, begin));
+    } catch (const Error&) {
+      // The rows before a damaged page come first, so that its place does not depend on the ranges.
+      if (begin == range.first) throw;
+      error_ = std::current_exception();
+      range.end = begin;
+      break;
+    }
     // Only pages that end here count, so that ranges tend to end with the largest pages.
     for (Source& source : sources_) {
       if (cover(source, begin) == range.end)

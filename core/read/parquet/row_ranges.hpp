@@ -1,5 +1,7 @@
 #pragma once
 
+#include <exception>
+
 #include "core/read/parquet/leaf_reader.hpp"
 #include "core/read/scan/sequencer.hpp"
 
@@ -50,6 +52,7 @@ class RowRanges {
   uint64_t rows_;
   size_t range_bytes_;
   std::atomic<uint64_t> first_ = 0;
+  std::exception_ptr error_;  // For the next turn.
   Sequencer turns_;
 };
 

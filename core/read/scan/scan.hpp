@@ -45,6 +45,9 @@ class Scan {
   /// Whether the input is too small to be worth a second thread or a pause.
   virtual bool is_small() const = 0;
 
+  /// Comes before `claim`. Units may then be as large as still leaves some for each thread.
+  virtual void expect_threads(size_t /*threads*/) {}
+
   /// How much of the file has been claimed, if its bytes are not taken in order.
   virtual std::optional<double> share_claimed() const { return std::nullopt; }
 
