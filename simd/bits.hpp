@@ -1,6 +1,8 @@
 // Integers that are packed side by side, from the least significant bit. Nothing here allocates.
 #pragma once
 
+#include <string_view>
+
 #include "simd/batch.hpp"
 
 namespace nuniq::simd {
@@ -11,8 +13,23 @@ inline constexpr size_t kPackedPadding = 64;
 /// Writes `groups` times eight integers of `width` bits, from 0 to 32.
 void unpack_bits(const char* packed, size_t width, size_t groups, uint32_t* out);
 
+/// Takes runs of Parquet's hybrid encoding off `bytes` for as long as each is whole, has a header
+/// of one or two bytes, and fits in `count` integers. Returns how many it wrote.
+size_t unpack_runs(std::string_view& bytes, size_t width, size_t count, uint32_t* out);
+
 /// The greatest of the numbers plus `shift`, which may wrap around; 0 if there are none.
 uint32_t greatest_of(std::span<const uint32_t> numbers, uint32_t shift);
+
+/// Whether each number is below `count`, or at most one more than the greatest before it. The
+/// numbers from `count` to the greatest are then all there. None may be `UINT32_MAX`.
+bool rises_by_ones(std::span<const uint32_t> numbers, uint32_t count);
+
+/// Writes the position of each byte that is not 0, and returns their number.
+size_t list_flags(std::span<const uint8_t> flags, uint32_t* out);
+
+/// Writes 0, and each later position at which the word or, if there are `ids`, the id is not that
+/// of the position before. Returns their number. There is at least one word.
+size_t list_changes(std::span<const uint64_t> words, const uint32_t* ids, uint32_t* out);
 
 /// Writes `base + i` for each set bit i below `size`, and returns their number.
 size_t list_bits(const uint64_t* bits, uint32_t size, uint32_t base, uint32_t* out);

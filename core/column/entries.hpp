@@ -19,52 +19,41 @@ class UsedEntries {
   static uint32_t slot_of(uint32_t index) { return index + 1; }
 
   /// Returns the values that no earlier column with this dictionary has used.
-  Column read(const Column& column) {
-    if (std::exchange(id_, column.dictionary_id) != id_) seen_.clear(), known_ = 0;
-    seen_.resize(column.entries->size + 1);
-    indices_ = {read_indices(column, scratch_), column.size};
-    size_t count = 0;
-    if (known_ < seen_.size() - (is_dense(column) && seen_[0] == 0 ? 1 : 0)) {
-      uint8_t* seen = seen_.data();
-      uint32_t* fresh = room_for(fresh_room_, column.size);
-      // While entries keep coming, a branch would be a coin toss.
-      if (fresh_.size() > column.size / 32) {
-        for (const uint32_t index : indices_)
-          fresh[count] = index, count += 1 - std::exchange(seen[slot_of(index)], 1);
-      } else {
-        for (const uint32_t index : indices_) {
-          if (seen[slot_of(index)] == 0) [[unlikely]]
-            seen[slot_of(index)] = 1, fresh[count++] = index;
-        }
-      }
-    }
-    fresh_ = {fresh_room_.data(), count};
-    known_ += count;
-    return select(*column.entries, fresh_, scratch_);
-  }
+  Column read(const Column& column);
 
   /// Keeps `value(i)` for each of those values.
   template <class T, class Value>
   void keep(std::vector<T>& slots, const Value& value) const {
-    slots.resize(std::max(slots.size(), seen_.size()));
-    for (size_t i = 0; i < fresh_.size(); ++i) slots[slot_of(fresh_[i])] = value(i);
+    slots.resize(std::max(slots.size(), slot_count_));
+    T* const to = slots.data();
+    for (size_t i = 0, first = known_ - fresh_count_; is_prefix_ && i < fresh_count_; ++i)
+      to[1 + first + i] = value(i);
+    for (size_t i = 0; !is_prefix_ && i < fresh_count_; ++i) to[slot_of(fresh_[i])] = value(i);
   }
 
   /// Writes what has been kept for each row.
   template <class T>
   void look_up(const std::vector<T>& slots, T* out) const {
-    std::ranges::transform(indices_, out,
-                           [from = slots.data()](uint32_t index) { return from[slot_of(index)]; });
+    const T* from = slots.data();
+    const uint32_t* indices = indices_.data();
+    const size_t size = indices_.size();
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; ++i) out[i] = from[slot_of(indices[i])];
   }
 
   std::span<const uint32_t> indices() const { return indices_; }
 
  private:
+  bool extend_prefix();
+  void list_fresh();
+
   uint64_t id_ = 0;
+  size_t slot_count_ = 0;
   size_t known_ = 0;
+  bool is_prefix_ = true;  // Whether the known entries are just the first ones.
   std::vector<uint8_t> seen_;
-  std::vector<uint32_t> fresh_room_;
-  std::span<const uint32_t> fresh_;
+  std::vector<uint32_t> fresh_;  // Unless they are the end of that prefix.
+  size_t fresh_count_ = 0;
   std::vector<uint32_t> scratch_;
   std::span<const uint32_t> indices_;
 };

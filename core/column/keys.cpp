@@ -8,7 +8,6 @@
 #include "core/base/text.hpp"
 #include "core/column/spelling.hpp"
 #include "core/key/number.hpp"
-#include "simd/bits.hpp"
 #include "simd/numbers.hpp"
 
 namespace nuniq {
@@ -103,10 +102,7 @@ KeyBatch KeyReader::read(const Column& column, bool aligned) {
 KeyBatch KeyReader::read_numbers(const Column& column, const uint64_t* words, bool aligned) {
   const bool is_real = column.type == Column::Type::real;
   size_t size = column.size;
-  const bool has_gaps =
-      column.validity != nullptr ||
-      (column.selection != nullptr && simd::greatest_of({column.selection, size}, 0) == kMissing);
-  if (has_gaps) {
+  if (may_have_gaps(column)) {
     // Each word becomes a slice, which can be missing; or else those of missing rows are dropped.
     text_.reset(reinterpret_cast<const char*>(words), size);
     size_t present = 0;
@@ -155,8 +151,9 @@ KeyBatch KeyReader::read_text(const Column& column, bool aligned) {
 }
 
 void KeyReader::note_missing_entries(const KeyBatch& fresh) {
-  entries_.keep(entry_missing_, [&](size_t i) { return fresh.is_missing(i) ? 1 : 0; });
   any_entry_missing_ = any_entry_missing_ || fresh.missing() > 0;
+  if (any_entry_missing_)
+    entries_.keep(entry_missing_, [&](size_t i) { return fresh.is_missing(i) ? 1 : 0; });
 }
 
 size_t KeyReader::add_distinct(const Column& column,
@@ -175,14 +172,18 @@ size_t KeyReader::add_distinct(const Column& column,
 
 KeyReader::Hashes KeyReader::hashes(const Column& column,
                                     const std::function<void(const KeyBatch&, uint64_t*)>& hash) {
-  const KeyBatch keys = aligned(UsedEntries::suits(column) ? entries_.read(column) : column);
+  // A number is hashed sooner than its hash is found in a table that is not near the core.
+  constexpr size_t kMostNumbers = 2048;
+  const bool by_entry = UsedEntries::suits(column) &&
+                        !(is_number(column.type) && column.entries->size > kMostNumbers);
+  const KeyBatch keys = aligned(by_entry ? entries_.read(column) : column);
   const size_t missing = keys.missing();
   uint64_t* hashes = room_for(hashes_, column.size);
   if (missing < keys.size()) {
     hash(keys, hashes);
     traits_ = traits_ | keys.traits();
   }
-  if (!UsedEntries::suits(column)) {
+  if (!by_entry) {
     if (missing == 0) return {hashes, nullptr};
     uint8_t* flags = room_for(missing_, column.size);
     for (size_t i = 0; i < keys.size(); ++i) flags[i] = keys.is_missing(i) ? 1 : 0;

@@ -1,10 +1,17 @@
 #include "core/column/row_selection.hpp"
 
+#include "simd/bits.hpp"
+
 namespace nuniq {
 
 void RowSelection::reset(size_t rows) {
   batch_rows_ = size_ = rows;
   scratch_taken_ = 0;
+}
+
+void RowSelection::narrow_to(const uint8_t* flags) {
+  if (size_ < batch_rows_) return narrow([flags](size_t row) { return flags[row] != 0; });
+  size_ = simd::list_flags({flags, size_}, room_for(kept_, size_));
 }
 
 std::vector<uint32_t>& RowSelection::take_scratch() {

@@ -34,6 +34,9 @@ class RowSelection {
     size_ = left;
   }
 
+  /// The same, for a flag of each.
+  void narrow_to(const uint8_t* flags);
+
   /// The rows of a column that are left, until they are narrowed again. Of the elements of an
   /// array, only those whose flag is set are kept, if there are flags.
   Column of(const Column& column, const uint8_t* elements = nullptr);

@@ -27,7 +27,17 @@ double half_to_double(uint16_t bits) {
 template <class T, class Out, class Convert>
 void convert_rows(const Column& column, Out* out, Out none, const Convert& convert) {
   const auto* data = static_cast<const char*>(column.data);
+  const bool is_gather = column.selection != nullptr && !may_have_gaps(column);
   const auto at_stride = [&](auto stride) {
+    if (is_gather) {
+      const char* first = data + static_cast<ptrdiff_t>(column.offset) * stride;
+      const uint32_t* selection = column.selection;
+      const size_t size = column.size;
+#pragma GCC unroll 8
+      for (size_t i = 0; i < size; ++i)
+        out[i] = convert(load<T>(first + static_cast<ptrdiff_t>(selection[i]) * stride));
+      return;
+    }
     for_each_row(
         column,
         [=](size_t i, size_t at) {
@@ -91,6 +101,12 @@ inline std::string_view text_of_view(const char* view, const void* const* buffer
 }
 
 }  // namespace
+
+bool may_have_gaps(const Column& column) {
+  return column.validity != nullptr ||
+         (column.selection != nullptr &&
+          simd::greatest_of({column.selection, column.size}, 0) == kMissing);
+}
 
 Column select(const Column& column, std::span<const uint32_t> rows,
               std::vector<uint32_t>& scratch) {
@@ -164,6 +180,7 @@ const uint64_t* read_words(const Column& column, std::vector<uint64_t>& scratch)
     with_width(column.width, [&]<class T>(T type) {
       if (column.type == Type::boolean)
         return widen(type, [](T value) { return uint64_t{value != 0}; });
+      if (sizeof(T) == 8) return widen(type, [](T value) { return uint64_t{value}; });
       // Flipping the sign bit and taking it away again extends it.
       const uint64_t sign =
           column.type == Type::unsigned_integer ? 0 : uint64_t{1} << (8 * sizeof(T) - 1);

@@ -10,7 +10,7 @@ namespace nuniq {
 inline constexpr size_t kBatchRows = 4096;
 
 /// The position of row i in the buffers, unless the selection or the validity has it missing.
-inline bool find_position(const Column& column, size_t i, size_t& position) {
+[[gnu::always_inline]] inline bool find_position(const Column& column, size_t i, size_t& position) {
   if (column.selection != nullptr && column.selection[i] == kMissing) return false;
   position = column.offset + (column.selection != nullptr ? column.selection[i] : i);
   return column.validity == nullptr || (column.validity[position / 8] >> position % 8 & 1) != 0;
@@ -24,14 +24,21 @@ inline bool is_dense(const Column& column) {
 template <class Visit, class Skip>
 void for_each_row(const Column& column, const Visit& visit, const Skip& skip) {
   const size_t size = column.size;
+  const uint32_t* selection = column.selection;
   size_t position = column.offset;
   if (is_dense(column)) {
     for (size_t i = 0; i < size; ++i) visit(i, position + i);
+  } else if (column.validity == nullptr) {
+    for (size_t i = 0; i < size; ++i)
+      selection[i] != kMissing ? visit(i, position + selection[i]) : skip(i);
   } else {
     for (size_t i = 0; i < size; ++i)
       find_position(column, i, position) ? visit(i, position) : skip(i);
   }
 }
+
+/// Whether the selection or the validity may have a row missing.
+bool may_have_gaps(const Column& column);
 
 inline const char* element_at(const Column& column, size_t position) {
   return static_cast<const char*>(column.data) + static_cast<ptrdiff_t>(position) * column.stride;

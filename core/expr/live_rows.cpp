@@ -54,7 +54,7 @@ size_t LiveRows::filter(const Column& flags) {
     });
     dropped_.clear();
   } else {
-    selection_.narrow([passes](size_t row) { return passes[row] != 0; });
+    selection_.narrow_to(passes);
   }
   return rows - size();
 }

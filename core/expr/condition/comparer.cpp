@@ -205,6 +205,10 @@ void Comparer::compare_text(Method method, const Slices texts, std::string_view 
     each([&](std::string_view text) {
       return order_of_time_of_day(trimmed(text), *condition_.time_of_day);
     });
+  } else if (method == Method::bytes && condition_.test != Test::order && value.empty()) {
+    // With no branch, since empty values come at random.
+    for (size_t i = 0; i < texts.size; ++i)
+      out[i] = texts.is_missing(i) ? Order::kMissing : equal_if(texts.lengths[i] == 0);
   } else if (method == Method::bytes && condition_.test != Test::order) {
     each([&](std::string_view text) { return equal_if(text == value); });
   } else {

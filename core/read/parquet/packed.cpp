@@ -43,6 +43,12 @@ bool Runs::take_repeats(size_t count, uint32_t value) {
 
 void Runs::read(size_t count, uint32_t* out) {
   for (const uint32_t* end = out + count; out < end;) {
+    if (left_ == 0) {
+      std::string_view rest = in_.rest();
+      out += simd::unpack_runs(rest, width_, static_cast<size_t>(end - out), out);
+      in_ = ByteCursor(rest);
+      if (out == end) break;
+    }
     while (left_ == 0) next_run();
     size_t size = std::min<uint64_t>(left_, end - out);
     if (kind_ == Kind::repeated) {
