@@ -11,6 +11,27 @@ namespace {
 
 using Type = Column::Type;
 
+template <class Integer>
+void append_integer(Integer number, std::string& out) {
+  std::array<char, 20> digits;
+  const char* end = std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr;
+  out.append(digits.data(), static_cast<size_t>(end - digits.data()));
+}
+
+/// As `append_decimal`, for the usual scales.
+void append_short_decimal(int64_t number, size_t scale, std::string& out) {
+  uint64_t rest = number < 0 ? 0 - static_cast<uint64_t>(number) : static_cast<uint64_t>(number);
+  for (; scale > 0 && rest % 10 == 0; --scale) rest /= 10;
+  std::array<char, 24> text;
+  char* first = text.data() + text.size();
+  for (size_t digits = 0; rest > 0 || digits <= scale; ++digits, rest /= 10) {
+    if (digits == scale && scale > 0) *--first = '.';
+    *--first = static_cast<char>('0' + rest % 10);
+  }
+  if (number < 0) *--first = '-';
+  out.append(first, static_cast<size_t>(text.data() + text.size() - first));
+}
+
 /// The digits of a little-endian integer of up to 32 bytes, without its sign.
 std::string digits_of(std::string_view bytes, bool negative) {
   constexpr uint32_t kNineDigits = 1'000'000'000;
@@ -38,8 +59,8 @@ bool append_number(Type type, uint64_t word, std::string& out) {
                          out);
   if (type == Type::real) out += concat(value);
   if (type == Type::boolean) out += word != 0 ? "true" : "false";
-  if (type == Type::integer) out += concat(static_cast<int64_t>(word));
-  if (type == Type::unsigned_integer) out += concat(word);
+  if (type == Type::integer) append_integer(static_cast<int64_t>(word), out);
+  if (type == Type::unsigned_integer) append_integer(word, out);
   return true;
 }
 
@@ -55,10 +76,9 @@ void append_time(Type type, Instant time, std::string& out) {
                   padded(seconds % 60, 2));
   } else {
     // Stored labels have no zeros in front of a year.
-    std::string text = utc_text(time.seconds);
-    const size_t year = text[0] == '-' ? 1 : 0;
-    while (text[year] == '0' && text[year + 1] != '-') text.erase(year, 1);
-    out.append(text, 0, text.size() - 1);
+    const UtcParts parts = utc_parts(time.seconds);
+    append_integer(parts.year, out);
+    out.append(parts.after_year.data(), parts.after_year.size());
   }
   if (time.nanoseconds != 0) out += "." + padded(time.nanoseconds, 9);
   if (type != Type::time_of_day) out += type == Type::duration ? 'S' : 'Z';
@@ -80,6 +100,14 @@ void append_uuid(std::string_view bytes, std::string& out) {
 
 void append_decimal(const Column& column, size_t position, std::string& out) {
   const std::string_view bytes = bytes_at(column, position);
+  if (column.layout == Column::Layout::fixed && column.scale >= 0 && column.scale <= 18) {
+    const auto scale = static_cast<size_t>(column.scale);
+    if (column.width == 4)
+      return append_short_decimal(simd::load<int32_t>(bytes.data()), scale, out);
+    const int64_t low = column.width >= 8 ? simd::load<int64_t>(bytes.data()) : 0;
+    if (column.width == 8 || (column.width == 16 && simd::load<int64_t>(&bytes[8]) == low >> 63))
+      return append_short_decimal(low, scale, out);
+  }
   std::string text(bytes);
   if (column.layout == Column::Layout::fixed) {
     const bool negative = static_cast<int8_t>(bytes.back()) < 0;

@@ -1,6 +1,7 @@
 #include <deque>
 #include <utility>
 
+#include "core/base/text_cursor.hpp"
 #include "core/base/varint.hpp"
 #include "core/column/keys.hpp"
 #include "core/expr/function.hpp"
@@ -13,21 +14,58 @@ using detail::holds_words;
 /// A word takes one byte for its length, and then itself.
 constexpr uint32_t kBytesOfWord = 1 + sizeof(uint64_t);
 
+/// Calls `visit(row, bytes)` for each row that is not missing. The compiler makes a loop for the
+/// usual layout, and one for the others.
+template <class Visit>
+[[gnu::always_inline]] inline void for_each_key(const KeyBatch keys, const Visit& visit) {
+  const auto loop = [&]() __attribute__((always_inline)) {
+    uint64_t word = 0;
+    for (size_t row = 0; row < keys.size(); ++row) {
+      if (!keys.is_missing(row)) visit(row, keys.bytes(row, word));
+    }
+  };
+  // NOLINTNEXTLINE(bugprone-branch-clone)
+  keys.layout() == KeyBatch::Layout::slices ? loop() : loop();
+}
+
 /// Gives each tuple room for its members, and returns the room that they take together.
 size_t lay_out_tuples(std::span<const KeyBatch> members, TextBuffer& tuples) {
   constexpr size_t kLongestVarint = 10;
-  thread_local std::vector<size_t> sizes;
-  sizes.assign(tuples.size, kBytesOfWord * std::ranges::count_if(members, holds_words));
-  uint64_t word = 0;
+  thread_local std::vector<size_t> all_sizes;
+  all_sizes.assign(tuples.size, kBytesOfWord * std::ranges::count_if(members, holds_words));
+  const std::span sizes(all_sizes);
   for (const KeyBatch member : members) {
-    for (size_t row = 0; !holds_words(member) && row < sizes.size(); ++row)
-      sizes[row] += member.is_missing(row) ? 0 : kLongestVarint + member.bytes(row, word).size();
+    if (holds_words(member)) continue;
+    for_each_key(member, [sizes](size_t row, std::string_view bytes) {
+      sizes[row] += (bytes.size() < 0x80 ? 1 : kLongestVarint) + bytes.size();
+    });
   }
   size_t room = 0;
   uint32_t* starts = tuples.starts.data();
   for (const size_t size : sizes)
     *starts++ = static_cast<uint32_t>(std::exchange(room, room + size));
   return room;
+}
+
+/// If all the members are words, the tuples have one size, and only the words change from batch to
+/// batch.
+void write_tuples_of_words(std::span<const KeyBatch> members, TextBuffer& tuples) {
+  const size_t rows = members[0].size();
+  const size_t size = kBytesOfWord * members.size();
+  if (rows * size >= kMissing) throw LimitError("a few thousand values take more than 4 GiB");
+  if (tuples.size < rows) {
+    tuples.arena.assign(rows * size, sizeof(uint64_t));
+    tuples.reset(tuples.arena.data(), rows);
+    for (size_t row = 0; row < rows; ++row) tuples.starts[row] = static_cast<uint32_t>(row * size);
+    std::fill_n(tuples.lengths.begin(), rows, size);
+  }
+  char* text = tuples.arena.data() + 1;
+  for (const KeyBatch member : members) {
+#pragma GCC unroll 8
+    for (size_t row = 0; row < rows; ++row)
+      std::memcpy(text + row * size, &member.element<uint64_t>(row), sizeof(uint64_t));
+    text += kBytesOfWord;
+  }
 }
 
 /// Writes the members as `append_member` does, but a column at a time and with no test for room.
@@ -42,25 +80,19 @@ size_t lay_out_tuples(std::span<const KeyBatch> members, TextBuffer& tuples) {
   const uint32_t* starts = tuples.starts.data();
   uint32_t* lengths = tuples.lengths.data();
   std::fill_n(lengths, rows, 0);
-  struct {
-    char* at;
-    void push_back(char byte) { *at++ = byte; }
-  } out{};
-  uint64_t word = 0;
   for (const KeyBatch member : members) {
     for (size_t row = 0; holds_words(member) && row < rows; ++row) {
       char* at = text + starts[row] + std::exchange(lengths[row], lengths[row] + kBytesOfWord);
-      *at = sizeof word;
-      std::memcpy(at + 1, &member.element<uint64_t>(row), sizeof word);
+      *at = sizeof(uint64_t);
+      std::memcpy(at + 1, &member.element<uint64_t>(row), sizeof(uint64_t));
     }
-    for (size_t row = 0; !holds_words(member) && row < rows; ++row) {
-      if (member.is_missing(row)) continue;
-      const std::string_view bytes = member.bytes(row, word);
-      out.at = text + starts[row] + lengths[row];
+    if (holds_words(member)) continue;
+    for_each_key(member, [=](size_t row, std::string_view bytes) {
+      TextCursor out{text + starts[row] + lengths[row]};
       append_varint(bytes.size(), out);
-      lengths[row] =
-          static_cast<uint32_t>(std::ranges::copy(bytes, out.at).out - text) - starts[row];
-    }
+      out.append(bytes.data(), bytes.size());
+      lengths[row] = static_cast<uint32_t>(out.at - text) - starts[row];
+    });
   }
   for (const KeyBatch member : members) {
     if (member.missing() == 0) continue;
@@ -86,8 +118,10 @@ class Tuple final : public Function {
         throw TypeError("there is no rule for counting a tuple within a tuple");
       traits = traits | keys.emplace_back(readers_[i].aligned(members[i])).traits();
     }
-    write_tuples(keys, tuples_);
-    Column column = tuples_.column();
+    const bool has_words = std::ranges::all_of(keys, holds_words);
+    has_words ? write_tuples_of_words(keys, word_tuples_) : write_tuples(keys, tuples_);
+    Column column = (has_words ? word_tuples_ : tuples_).column();
+    column.size = members[0].size;
     column.traits = traits;
     return column;
   }
@@ -95,6 +129,7 @@ class Tuple final : public Function {
  private:
   std::deque<KeyReader> readers_;
   TextBuffer tuples_;
+  TextBuffer word_tuples_;
 };
 
 }  // namespace
