@@ -3,6 +3,8 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <new>
 
@@ -18,6 +20,26 @@ constexpr size_t kLargestPage = size_t{64} << 10;
 constexpr size_t kMappedFrom = size_t{256} << 10;
 
 constexpr size_t round_up(size_t bytes, size_t unit) { return (bytes + unit - 1) / unit * unit; }
+
+// A huge page usually comes several times as fast as the small ones that it stands for. But the
+// system may first have to compact its memory, or a hypervisor to fetch it, and then it comes
+// several times as slowly. So the first is timed, and after a slow one small pages do for a while.
+void ask_for_huge_pages([[maybe_unused]] char* memory, [[maybe_unused]] size_t size) {
+#ifdef MADV_HUGEPAGE
+  constexpr auto kSlowFault = std::chrono::microseconds(1500);
+  constexpr ptrdiff_t kBytesAfterSlowFault = 24 * kHugePage;
+  static std::atomic<ptrdiff_t> small_bytes_left{0};
+  if (small_bytes_left > 0) {
+    small_bytes_left -= static_cast<ptrdiff_t>(size);
+    return;
+  }
+  madvise(memory, size, MADV_HUGEPAGE);
+  const auto start = std::chrono::steady_clock::now();
+  *static_cast<volatile char*>(memory) = 0;
+  if (std::chrono::steady_clock::now() - start > kSlowFault)
+    small_bytes_left = kBytesAfterSlowFault;
+#endif
+}
 
 }  // namespace
 
@@ -36,9 +58,7 @@ void* allocate_aligned(size_t bytes) {
   char* memory = static_cast<char*>(mapped) + before;
   if (before > 0) munmap(mapped, before);
   munmap(memory + size, spare - before);
-#ifdef MADV_HUGEPAGE
-  madvise(memory, size, MADV_HUGEPAGE);
-#endif
+  ask_for_huge_pages(memory, size);
   return memory;
 }
 
