@@ -24,6 +24,19 @@ inline constexpr uint32_t kMissing = UINT32_MAX;
   asm volatile("");
 }
 
+/// The sum need not lie in any object.
+[[gnu::always_inline]] inline void prefetch_at(const char* address, size_t offset) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(address) + offset));
+}
+
+/// `address` may be null, to which nothing may be added.
+[[gnu::always_inline]] inline void prefetch_to_write(const char* address, size_t offset) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(address) + offset),
+                     1);
+}
+
 /// Comes before so many visits to random entries of a table that may not be in the cache. If they
 /// will touch most of it, reading it in order first is twice as fast. Prefetches would be dropped.
 inline void load_ahead(std::span<const std::byte> table, size_t visits) {

@@ -88,6 +88,34 @@ HWY_INLINE size_t place(std::span<const T> values, T* slots, uint64_t multiplier
 
 }  // namespace
 
+/// A plain loop, which compilers vectorise where that pays.
+void find_partitions(std::span<const uint64_t> words, uint64_t multiplier, int bits,
+                     uint16_t* HWY_RESTRICT out) {
+  for (size_t i = 0; i < words.size(); ++i)
+    out[i] = static_cast<uint16_t>(partition_of(words[i], multiplier, bits));
+}
+
+size_t copy_few_distinct(const uint64_t* words, size_t size, uint64_t* out) {
+  const Words d;
+  const hn::RebindToSigned<Words> places;
+  size_t count = 0;
+  for (size_t first = 0; first < kBucketSlots; first += hn::Lanes(d)) {
+    const auto own = hn::LoadU(d, words + first);
+    const auto place = hn::Iota(places, static_cast<int64_t>(first));
+    // The first place that has each word.
+    auto earliest = place;
+    HWY_UNROLL(7)
+    for (int64_t other = kBucketSlots - 2; other >= 0; --other) {
+      const auto is_same = hn::RebindMask(places, hn::Eq(own, hn::Set(d, words[other])));
+      earliest = hn::IfThenElse(is_same, hn::Set(places, other), earliest);
+    }
+    const auto is_new = hn::And(hn::Eq(earliest, place),
+                                hn::Lt(place, hn::Set(places, static_cast<int64_t>(size))));
+    count += append_selected(d, own, hn::RebindMask(d, is_new), out + count);
+  }
+  return count;
+}
+
 size_t place32(std::span<const uint32_t> values, uint32_t* slots, uint64_t multiplier, int bits) {
   return place(values, slots, multiplier, bits);
 }
@@ -166,6 +194,15 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace nuniq::simd {
+
+void find_partitions(std::span<const uint64_t> words, uint64_t multiplier, int bits,
+                     uint16_t* out) {
+  NUNIQ_DISPATCH(find_partitions)(words, multiplier, bits, out);
+}
+
+size_t copy_few_distinct(const uint64_t* words, size_t size, uint64_t* out) {
+  return NUNIQ_DISPATCH(copy_few_distinct)(words, size, out);
+}
 
 size_t place_and_list(std::span<const uint64_t> values, uint64_t* slots, uint64_t multiplier,
                       int bits, uint64_t* out) {

@@ -14,6 +14,23 @@ constexpr size_t home_bucket(uint64_t value, uint64_t multiplier, int bits) {
   return (value * multiplier) >> 1 >> (63 - bits);
 }
 
+/// A hash of a word that is cheaper than XXH3. Its high bits are the good ones. The multiplier is
+/// odd, and unknown outside the run.
+constexpr uint64_t mixed_word(uint64_t word, uint64_t multiplier) {
+  word *= multiplier;
+  return (word ^ word >> 32) * multiplier;
+}
+
+/// The top `bits` bits of that, from 0 to 16.
+constexpr size_t partition_of(uint64_t word, uint64_t multiplier, int bits) {
+  return mixed_word(word, multiplier) >> 1 >> (63 - bits);
+}
+void find_partitions(std::span<const uint64_t> words, uint64_t multiplier, int bits, uint16_t* out);
+
+/// Writes each of up to eight words that no earlier one equals, and returns their number. It reads
+/// eight words, and may write as many.
+size_t copy_few_distinct(const uint64_t* words, size_t size, uint64_t* out);
+
 /// Writes the values that are not in their home bucket, and zero if it is among them, and returns
 /// their number. On a stream of few distinct values that leaves almost nothing for the branching
 /// insert.

@@ -1,7 +1,9 @@
-// The pages in which a `RadixSet` keeps its keys.
+// The pages in which a `RadixSet` keeps its keys, and a table of groups its runs.
 
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <cstring>
 #include <memory>
@@ -17,7 +19,7 @@ namespace nuniq::detail {
 
 class PagePool;
 
-/// Its records follow it in memory, end to end. They are all keys of 8 bytes, or all `TextRecord`s.
+/// Its records follow it in memory, end to end. They are all of one sort.
 struct KeyPage {
   /// Pages fill at the same pace. At a power of two, their ends would share a few sets of the
   /// cache.
@@ -25,8 +27,10 @@ struct KeyPage {
   /// So many bytes may be read or written at a record, however short it is.
   static constexpr size_t kSlack = 32;
 
+  static constexpr size_t kUsualCapacity = kBytes - 32 - kSlack;
+
   /// Whether this page was made for one record that fits no usual page. It holds no other.
-  bool is_oversized() const { return sizeof(KeyPage) + capacity + kSlack > kBytes; }
+  bool is_oversized() const { return capacity > kUsualCapacity; }
 
   char* begin() { return reinterpret_cast<char*>(this + 1); }
   const char* begin() const { return reinterpret_cast<const char*>(this + 1); }
@@ -76,23 +80,38 @@ class PagePool {
   };
   using Page = std::unique_ptr<KeyPage, GiveBack>;
 
-  /// It takes memory from the system `slab_bytes` at a time, and keeps it until it ends.
+  /// It takes memory from the system up to `slab_bytes` at a time, and keeps it until it ends.
   PagePool(std::shared_ptr<MemoryBudget> budget, size_t slab_bytes)
       : share_(std::move(budget)), slab_bytes_(slab_bytes) {}
 
   /// An empty page with room for at least so many bytes.
-  Page take(size_t bytes);
+  Page take(size_t bytes) { return take_exactly(std::max(bytes, KeyPage::kUsualCapacity)); }
+  /// The same, but it may be smaller than usual.
+  Page take_exactly(size_t capacity);
   size_t bytes_in_use() const { return in_use_.load(std::memory_order_relaxed); }
   size_t memory_bytes() const { return share_.bytes(); }
 
  private:
+  /// Each thread has one of several, so that threads seldom wait for each other. A free page begins
+  /// with the address of the next.
+  struct alignas(64) FreeList {
+    std::mutex mutex;
+    std::atomic<char*> first{nullptr};
+  };
+
+  FreeList& own_list();
   void give_back(KeyPage* page) noexcept;  // NOLINT(bugprone-exception-escape)
 
-  std::mutex mutex_;
+  char* take_usual();
+  char* take_fresh();
+
+  std::mutex mutex_;  // Guards all but the last two.
   MemoryShare share_;
   size_t slab_bytes_;
+  size_t pooled_bytes_ = 0;
   std::vector<GrowingBytes> slabs_;
-  std::vector<char*> free_;
+  size_t fresh_bytes_ = 0;  // At the end of the last slab.
+  std::array<FreeList, 16> free_lists_;
   std::atomic<size_t> in_use_{0};
 };
 

@@ -114,7 +114,7 @@ void RadixSet::spill(Partition& partition) {
   partition.kept_bytes = 0;
 }
 
-void RadixSet::settle(const ForEach& for_each) {
+void RadixSet::settle(const ForEach& for_each, const Visit& visit) {
   loaded_.clear();
   const bool has_spilled =
       std::ranges::any_of(partitions_, [](const Partition& each) { return !each.runs.empty(); });
@@ -125,8 +125,10 @@ void RadixSet::settle(const ForEach& for_each) {
   spare_tables_.clear();
   for_each(partitions_.size(), [&](size_t i) {
     Partition& partition = partitions_[i];
-    if (!partition.size)
-      partition.size = has_spilled ? read_spilled(i, nullptr) : records_of(partition.kept);
+    if (partition.size && !visit) return;
+    partition.size = has_spilled ? read_spilled(i, visit) : records_of(partition.kept);
+    for (size_t page = 0; visit && page < partition.kept.size(); ++page)
+      visit_page(*partition.kept[page], i % 2 == 0, visit);
   });
 }
 
@@ -157,8 +159,7 @@ size_t RadixSet::read_spilled(size_t index, const Visit& visit) const {
       visit_page(page, has_words, [&](auto keys) { writer.add(KeyBatch(keys)); });
     });
     writer.flush();
-    parts.settle(one_by_one);
-    if (visit) parts.for_each(visit);
+    parts.settle(one_by_one, visit);
     return parts.size();
   }
   Pages kept;

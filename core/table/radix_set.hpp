@@ -46,14 +46,16 @@ class RadixSet {
     std::vector<Room> rooms_;
     Pages pages_;
     std::optional<size_t> long_page_;
+    size_t batches_until_look_ = 0;  // For repeats within a batch.
   };
 
   /// So many threads add to it, and so many sets share the budget. If that has a folder to spill
   /// to, the set stays within its share. If not, adding throws `LimitError` at the limit.
   RadixSet(std::shared_ptr<MemoryBudget> budget, size_t threads, size_t sets);
 
-  /// Drops all repeats, while no thread adds. The calls below need this after any change.
-  void settle(const ForEach& for_each);
+  /// Drops all repeats, while no thread adds. The calls below need this after any change. If there
+  /// is a `visit`, threads give it all the keys meanwhile.
+  void settle(const ForEach& for_each, const Visit& visit = nullptr);
   /// In place of that, after an error: keeps only what has been sifted.
   void drop_queued();
   std::unique_ptr<RadixSet> clone() const;

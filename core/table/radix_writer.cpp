@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "core/table/radix_set.hpp"
+#include "simd/probe.hpp"
 
 namespace nuniq::detail {
 namespace {
@@ -9,18 +10,72 @@ namespace {
 constexpr size_t kKeysAtOnce = 512;
 constexpr size_t kRoomsAhead = 12;
 
-/// A hash of a word that is cheaper than XXH3. The multiplier is odd, and unknown outside the run.
-uint64_t mixed_word(uint64_t word, uint64_t multiplier) {
-  word *= multiplier;
-  return (word ^ word >> 32) * multiplier;
+/// Whether many of the first words equal the one before.
+bool often_repeat(std::span<const uint64_t> words) {
+  constexpr size_t kSample = 16;
+  size_t repeats = 0;
+  for (size_t i = 1; i < std::min(words.size(), kSample); ++i)
+    repeats += words[i] == words[i - 1] ? 1 : 0;
+  return repeats > 1;
 }
 
-/// A partition that has no page yet has a null address, to which nothing may be added.
-void prefetch_to_write(const char* address, size_t offset) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(address) + offset),
-                     1);
+std::span<const uint64_t> without_runs(std::span<const uint64_t> words, uint64_t* out) {
+  size_t count = 0;
+  uint64_t last = ~words[0];
+  for (const uint64_t word : words) {
+    out[count] = word;
+    count += word != std::exchange(last, word) ? 1 : 0;
+  }
+  return {out, count};
 }
+
+/// The keys of some rows that are not missing.
+struct PresentKeys {
+  /// The compiler makes a loop for the layout that it is told of.
+  [[gnu::always_inline]] void assign(const KeyBatch keys, uint64_t seed) {
+    keys.hash_in_place(seed, hashes.data());
+    size_t count = 0;
+    for (size_t i = 0; i < keys.size(); ++i) {
+      if (keys.is_missing(i)) continue;
+      texts[count] = keys.bytes(i, words[i]);
+      hashes[count++] = hashes[i];
+    }
+    size = count;
+  }
+
+  /// Drops most of the keys that an earlier row has, and returns their number.
+  size_t drop_repeats() {
+    std::array<uint16_t, 2 * kKeysAtOnce> last_rows{};  // By some bits of the hash.
+    std::array<uint16_t, kKeysAtOnce> twins;
+    for (size_t i = 0; i < size; ++i)
+      twins[i] = std::exchange(last_rows[hashes[i] % last_rows.size()], static_cast<uint16_t>(i));
+    std::array<uint16_t, kKeysAtOnce> fresh;
+    std::array<uint16_t, kKeysAtOnce> suspects;
+    size_t fresh_count = size > 0 ? 1 : 0;
+    size_t suspect_count = 0;
+    fresh[0] = 0;
+    for (size_t i = 1; i < size; ++i) {
+      const size_t is_suspect = hashes[twins[i]] == hashes[i] ? 1 : 0;
+      fresh[fresh_count] = suspects[suspect_count] = static_cast<uint16_t>(i);
+      fresh_count += 1 - is_suspect;
+      suspect_count += is_suspect;
+    }
+    for (const uint16_t i : std::span(suspects).first(suspect_count)) {
+      if (texts[i] != texts[twins[i]]) return 0;
+    }
+    for (size_t i = 0; i < fresh_count; ++i) {
+      texts[i] = texts[fresh[i]];
+      hashes[i] = hashes[fresh[i]];
+    }
+    size = fresh_count;
+    return suspect_count;
+  }
+
+  size_t size = 0;
+  std::array<std::string_view, kKeysAtOnce> texts;
+  std::array<uint64_t, kKeysAtOnce> hashes;
+  std::array<uint64_t, kKeysAtOnce> words;  // The bytes of keys that are numbers.
+};
 
 }  // namespace
 
@@ -44,15 +99,18 @@ inline char* RadixSet::Writer::room_for(Room* rooms, size_t partition, size_t by
 
 // A store that misses the cache holds up those after it, so each address is asked for beforehand.
 void RadixSet::Writer::add_words(std::span<const uint64_t> words) {
-  std::array<uint32_t, kKeysAtOnce + kRoomsAhead> partitions;
+  std::array<uint64_t, kKeysAtOnce> changes;
+  if (often_repeat(words)) words = without_runs(words, changes.data());
+  std::array<uint16_t, kKeysAtOnce + kRoomsAhead> partitions;
   const uint64_t seed = seed_;
-  for (size_t i = 0; i < words.size(); ++i)
-    partitions[i] = static_cast<uint32_t>(mixed_word(words[i], seed) >> shift_) * 2;
+  simd::find_partitions(words, seed, 64 - shift_, partitions.data());
   std::fill_n(&partitions[words.size()], kRoomsAhead, 0);
   Room* rooms = rooms_.data();
   for (size_t i = 0; i < words.size(); ++i) {
-    prefetch_to_write(rooms[partitions[i + kRoomsAhead]].next, sizeof(uint64_t));
-    std::memcpy(room_for(rooms, partitions[i], sizeof(uint64_t)), &words[i], sizeof(uint64_t));
+    simd::prefetch_to_write(rooms[size_t{2} * partitions[i + kRoomsAhead]].next,
+                            4 * sizeof(uint64_t));
+    std::memcpy(room_for(rooms, size_t{2} * partitions[i], sizeof(uint64_t)), &words[i],
+                sizeof(uint64_t));
   }
 }
 
@@ -64,52 +122,51 @@ void RadixSet::Writer::add(const KeyBatch& keys) {
 }
 
 void RadixSet::Writer::add_text(const KeyBatch keys) {
-  std::array<uint64_t, kKeysAtOnce> hashes;
-  keys.hash_in_place(seed_, hashes.data());
-  struct Text {
-    const char* data;
-    uint32_t number;
-    uint32_t partition;
-    size_t size;
-  };
-  std::array<Text, kKeysAtOnce + kRoomsAhead> texts;
+  constexpr size_t kBatchesBetweenLooks = 16;
+  thread_local const auto kList = std::make_unique<PresentKeys>();
+  PresentKeys& list = *kList;
+  const bool are_slices = keys.layout() == KeyBatch::Layout::slices;
+  // NOLINTNEXTLINE(bugprone-branch-clone): see `assign`.
+  are_slices ? list.assign(keys, seed_) : list.assign(keys, seed_);
+  // A frequent key would flood its partition.
+  if (batches_until_look_-- == 0)
+    batches_until_look_ = list.drop_repeats() > keys.size() / 8 ? 0 : kBatchesBetweenLooks;
+
+  std::array<uint16_t, kKeysAtOnce> text_rows;
+  std::array<uint16_t, kKeysAtOnce> word_rows;
+  std::array<uint16_t, kKeysAtOnce + kRoomsAhead> partitions;
   size_t text_count = 0;
-  size_t word_count = 0;
-  std::array<const char*, kKeysAtOnce> word_addresses;
-  std::array<uint64_t, kKeysAtOnce> words;
+  const size_t size = list.size;
   const int shift = shift_;
-  for (uint32_t i = 0; i < keys.size(); ++i) {
-    if (keys.is_missing(i)) continue;
-    const std::string_view key = keys.bytes(i, words[i]);
-    texts[text_count] = {key.data(), i, static_cast<uint32_t>(hashes[i] >> shift) * 2 + 1,
-                         key.size()};
-    word_addresses[word_count] = key.data();
-    text_count += key.size() != sizeof(uint64_t) ? 1 : 0;
-    word_count += key.size() == sizeof(uint64_t) ? 1 : 0;
+  for (size_t i = 0; i < size; ++i) {
+    text_rows[text_count] = word_rows[i - text_count] = static_cast<uint16_t>(i);
+    partitions[text_count] = static_cast<uint16_t>((list.hashes[i] >> shift) * 2 + 1);
+    text_count += list.texts[i].size() != sizeof(uint64_t) ? 1 : 0;
   }
-  for (size_t i = 0; i < word_count; ++i) words[i] = simd::load<uint64_t>(word_addresses[i]);
-  add_words({words.data(), word_count});
+  std::array<uint64_t, kKeysAtOnce> words;
+  for (size_t i = 0; i < size - text_count; ++i)
+    words[i] = simd::load<uint64_t>(list.texts[word_rows[i]].data());
+  add_words({words.data(), size - text_count});
   if (text_count == 0) return;
 
   // Slices lie in one buffer, so a short one that is well before the last is copied without a
   // branch on its length.
-  const Text last = texts[text_count - 1];
-  const auto bound = keys.layout() == KeyBatch::Layout::slices
-                         ? reinterpret_cast<uintptr_t>(last.data + last.size)
-                         : 0;
-  std::fill_n(&texts[text_count], kRoomsAhead, last);
+  const auto bound = are_slices ? reinterpret_cast<uintptr_t>(list.texts[size - 1].end()) : 0;
+  std::fill_n(&partitions[text_count], kRoomsAhead, 0);
   Room* rooms = rooms_.data();
   for (size_t i = 0; i < text_count; ++i) {
-    const char* ahead = rooms[texts[i + kRoomsAhead].partition].next;
-    prefetch_to_write(ahead, 0);
-    prefetch_to_write(ahead, 64);
-    const auto [data, number, partition, size] = texts[i];
-    char* to = TextRecord::write_header(static_cast<uint32_t>(hashes[number]) | 1, size,
-                                        room_for(rooms, partition, TextRecord::size_for(size)));
-    if (size <= KeyPage::kSlack && reinterpret_cast<uintptr_t>(data) + KeyPage::kSlack <= bound) {
-      std::memcpy(to, data, KeyPage::kSlack);
+    const char* ahead = rooms[partitions[i + kRoomsAhead]].next;
+    simd::prefetch_to_write(ahead, 40);
+    simd::prefetch_to_write(ahead, 104);
+    const std::string_view text = list.texts[text_rows[i]];
+    char* to =
+        TextRecord::write_header(static_cast<uint32_t>(list.hashes[text_rows[i]]) | 1, text.size(),
+                                 room_for(rooms, partitions[i], TextRecord::size_for(text.size())));
+    if (text.size() <= KeyPage::kSlack &&
+        reinterpret_cast<uintptr_t>(text.data()) + KeyPage::kSlack <= bound) {
+      std::memcpy(to, text.data(), KeyPage::kSlack);
     } else {
-      std::copy_n(data, size, to);
+      std::ranges::copy(text, to);
     }
   }
 }

@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kLocatorsPerPage = std::bit_ceil(KeyPage::kBytes);
 
 [[noreturn]] void refuse_more() {
-  throw LimitError("too many keys to count exactly; use a sketch in locator of `exact`");
+  throw LimitError("too many keys to count exactly; use a sketch in place of `exact`");
 }
 
 /// A page's records, and the slots of their hashes. The next page is asked for meanwhile.
