@@ -3,9 +3,20 @@
 #include "core/base/text.hpp"
 #include "core/estimate/joint.hpp"
 #include "core/group/counts_data.hpp"
+#include "core/group/label.hpp"
 #include "core/sketch/kinds.hpp"
+#include "core/table/distinct_words.hpp"
 
 namespace nuniq {
+namespace {
+
+std::vector<std::shared_ptr<SpilledGroups>> relabel_all(
+    std::vector<std::shared_ptr<SpilledGroups>> columns, const SpilledGroups::Relabel& relabel) {
+  for (auto& column : columns) column = column->relabelled(relabel);
+  return columns;
+}
+
+}  // namespace
 
 using detail::CountsData;
 
@@ -39,10 +50,53 @@ void CountsData::fold_to(const SketchSpec& spec, bool exact, size_t limit) {
   for (const auto& table : tables) table->fold(rules);
 }
 
-std::shared_ptr<GroupTable> CountsData::make_table() const {
-  auto table = std::make_shared<GroupTable>(rules, budget, shape.columns.size());
-  if (!is_grouped()) table->put({}, State());
-  return table;
+std::shared_ptr<GroupTable> CountsData::make_table(bool holds_counts) const {
+  using Labels = GroupTable::Labels;
+  const Labels grouped = shape.by.size() == 1 && !calendar ? Labels::one_value : Labels::other;
+  StateRules own = rules;
+  own.holds_counts = holds_counts;
+  return std::make_shared<GroupTable>(own, is_grouped() ? grouped : Labels::none, budget,
+                                      shape.columns.size());
+}
+
+void CountsData::set_spilled(std::vector<std::shared_ptr<SpilledGroups>> columns) {
+  spilled = std::move(columns);
+  for (size_t i = 0; i < spilled.size(); ++i) {
+    tables[i] = make_table(true);
+    spilled[i]->copy_counts_to(*tables[i]);
+  }
+}
+
+std::unique_ptr<CountsData> CountsData::with_keys() const {
+  auto data = std::make_unique<CountsData>(*this);
+  data->spilled.clear();
+  for (size_t i = 0; i < spilled.size(); ++i) {
+    data->tables[i] = make_table();
+    spilled[i]->copy_keys_to(*data->tables[i]);
+  }
+  return data;
+}
+
+std::unique_ptr<CountsData> CountsData::spilled_windows(int64_t periods) const {
+  int64_t last = INT64_MIN;
+  for (const auto& table : tables) {
+    for (const GroupTable::Entry& entry : table->entries())
+      last = std::max(last, label::period_of(entry.label));
+  }
+  std::string label;
+  const SpilledGroups::Relabel spread = [&](std::string_view old, const auto& take) {
+    const int64_t own = label::period_of(old);
+    for (int64_t period = own; period < own + periods && period <= last; ++period) {
+      // An hour that the clocks skip has no row.
+      if (period > own && calendar->start_of(period) == calendar->start_of(period + 1)) continue;
+      label = label::without_period(old);
+      label::append_period(period, label);
+      take(label);
+    }
+  };
+  auto data = std::make_unique<CountsData>(*this);
+  data->set_spilled(relabel_all(spilled, spread));
+  return data;
 }
 
 std::unique_ptr<CountsData> CountsData::relabelled(
@@ -53,6 +107,16 @@ std::unique_ptr<CountsData> CountsData::relabelled(
   data->knows_records = knows_records;
   data->remarks = remarks;
   std::string label;
+  if (is_spilled() && data->is_grouped()) {
+    data->set_spilled(relabel_all(spilled, [&](std::string_view old, const auto& take) {
+      label.clear();
+      relabel(old, label);
+      take(label);
+    }));
+    return data;
+  }
+  if (is_spilled()) return with_keys()->relabelled(data->shape, relabel);
+  State scratch;
   for (size_t i = 0; i < tables.size(); ++i) {
     GroupTable& table = *data->tables[i];
     table.fold(data->rules);
@@ -60,7 +124,7 @@ std::unique_ptr<CountsData> CountsData::relabelled(
     for (const GroupTable::Entry& entry : tables[i]->entries()) {
       label.clear();
       relabel(entry.label, label);
-      table.merge(label, *entry.state, tables[i]->rules());
+      table.merge(label, entry.read(scratch), tables[i]->rules());
     }
   }
   return data;
@@ -112,10 +176,12 @@ Estimate Counts::estimate(const EstimateOptions& options) const {
 AnySketch Counts::sketch(size_t column) const {
   if (column >= data_->tables.size())
     throw UsageError(concat("there is no column number ", column));
+  if (data_->is_spilled()) return Counts(data_->with_keys()).sketch(column);
   const GroupTable& table = *data_->tables[column];
   AnySketch total(spec());
+  State scratch;
   for (const GroupTable::Entry& entry : table.entries())
-    total.merge(*entry.state->sketch(table.rules()));
+    total.merge(*entry.read(scratch).sketch(table.rules()));
   return total;
 }
 
@@ -125,21 +191,21 @@ Overlap overlap(const Counts& a, const Counts& b, double confidence) {
         "an overlap needs one result on each side: one column, and no groups or periods");
   const GroupTable& table_a = *a.data_->tables[0];
   const GroupTable& table_b = *b.data_->tables[0];
-  const State& state_a = *table_a.entries().front().state;
-  const State& state_b = *table_b.entries().front().state;
-  const auto sketch_a = state_a.sketch(table_a.rules());
-  const auto sketch_b = state_b.sketch(table_b.rules());
-  sketch_a->check_mergeable(*sketch_b);
+  const State& state_a = table_a.ungrouped();
+  const State& state_b = table_b.ungrouped();
+  AnySketch(table_a.rules().spec)->check_mergeable(*AnySketch(table_b.rules().spec));
   if (state_a.is_sketch() || state_b.is_sketch() || !table_a.rules().exact ||
-      !table_b.rules().exact || !counts_hashes(a.spec().kind))
-    return estimate::with_own_estimates(overlap(*sketch_a, *sketch_b, confidence),
-                                        a.estimate({.confidence = confidence}),
-                                        b.estimate({.confidence = confidence}));
-  Counter counter_a;
-  Counter counter_b;
-  counter_a.add_hashes(state_a.hashes());
-  counter_b.add_hashes(state_b.hashes());
-  return overlap(counter_a, counter_b, confidence);
+      !table_b.rules().exact || !counts_hashes(a.spec().kind)) {
+    return estimate::with_own_estimates(
+        overlap(*state_a.sketch(table_a.rules()), *state_b.sketch(table_b.rules()), confidence),
+        a.estimate({.confidence = confidence}), b.estimate({.confidence = confidence}));
+  }
+  check_estimate_options(a.spec(), {.confidence = confidence});
+  const std::vector<uint64_t> of_a = state_a.hashes();
+  const std::vector<uint64_t> of_b = state_b.hashes();
+  const size_t either = detail::distinct_words(of_a, of_b).size();
+  return estimate::from_sample(either - of_b.size(), either - of_a.size(),
+                               of_a.size() + of_b.size() - either, 1, confidence);
 }
 
 }  // namespace nuniq

@@ -2,7 +2,7 @@
 
 #include <nuniq/counts.hpp>
 
-#include "core/group/group_table.hpp"
+#include "core/group/spilled_groups.hpp"
 #include "core/time/calendar.hpp"
 
 namespace nuniq::detail {
@@ -24,8 +24,15 @@ struct CountsData {
   /// Brings all states down to a size that is no larger than theirs.
   void fold_to(const SketchSpec& spec, bool exact, size_t limit = SIZE_MAX);
 
-  /// Without groups or periods, the table has its one state from the start.
-  std::shared_ptr<GroupTable> make_table() const;
+  std::shared_ptr<GroupTable> make_table(bool holds_counts = false) const;
+
+  /// The groups of each column, which have been settled. The tables then hold only their counts.
+  void set_spilled(std::vector<std::shared_ptr<SpilledGroups>> columns);
+  bool is_spilled() const { return !spilled.empty(); }
+  /// For counts that are spilled: the same, with all their keys in memory.
+  std::unique_ptr<CountsData> with_keys() const;
+  /// For counts that are spilled: each period has the keys of so many that end with it.
+  std::unique_ptr<CountsData> spilled_windows(int64_t periods) const;
 
   /// A state of another shape with the same columns, in which each state has joined the one that
   /// `relabel(label, new_label)` names. The states are copies.
@@ -36,7 +43,8 @@ struct CountsData {
   std::optional<Calendar> calendar;
   StateRules rules;
   std::shared_ptr<MemoryBudget> budget;
-  std::vector<std::shared_ptr<GroupTable>> tables;  // One for each column.
+  std::vector<std::shared_ptr<GroupTable>> tables;      // One for each column.
+  std::vector<std::shared_ptr<SpilledGroups>> spilled;  // One for each column, or none.
   bool knows_records = true;
   Remarks remarks;
 };

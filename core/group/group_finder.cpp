@@ -1,118 +1,71 @@
 #include "core/group/group_finder.hpp"
 
-#include "core/column/spelling.hpp"
-
 namespace nuniq {
 
-Slices GroupFinder::text_of(const Column& column, Member& member) const {
-  constexpr size_t kMostText = size_t{2} << 20;
-  const Column flat = flatten(column, member.indices);
-  if (!caches_ || !WordIds::suits(flat)) return spell(flat, member.text);
-  TextBuffer& spelled = member.spelled;
-  if (spelled.arena.size() > kMostText) spelled = {}, member.words = {};
-  std::vector<uint32_t> numbers(flat.size);
-  member.words.read(flat, numbers.data(), [&](const Column& fresh, uint32_t* out) {
-    const Slices texts = spell(fresh, member.text);
-    for (size_t i = 0; i < texts.size; ++i) {
-      out[i] = static_cast<uint32_t>(spelled.size);
-      spelled.push(texts.is_missing(i) ? std::string_view() : texts[i]);
+const uint32_t* GroupFinder::find(std::span<const Column> groups, std::span<const int64_t> periods,
+                                  size_t rows) {
+  std::ranges::for_each(groups, check_group_column);
+  columns_.assign(groups.begin(), groups.end());
+  if (!periods.empty())
+    columns_.push_back(
+        {.type = Column::Type::integer, .size = rows, .data = periods.data(), .width = 8});
+  const size_t count = number_rows(columns_, rows);
+  if (count > size()) add_labels(groups, periods, rows, count);
+  return ids_.data();
+}
+
+/// Returns the number of ids so far.
+uint32_t GroupFinder::number_rows(std::span<const Column> columns, size_t rows) {
+  constexpr int kIdBits = std::countr_zero(kMostIds);
+  members_.reserve(columns.size());
+  while (members_.size() < columns.size()) members_.emplace_back(compares_text_);
+  combinations_.resize(columns.size() / 2);
+  uint32_t* ids = room_for(ids_, rows);
+  members_[0].read(columns[0], ids);
+  uint32_t count = members_[0].size();
+  for (size_t next = 1; next < columns.size(); next += 2) {
+    uint64_t* packed = room_for(packed_, rows);
+    std::copy_n(ids, rows, packed);
+    for (size_t member = next; member < std::min(next + 2, columns.size()); ++member) {
+      members_[member].read(columns[member], ids);
+      for (size_t i = 0; i < rows; ++i) packed[i] = packed[i] << kIdBits | ids[i];
+    }
+    Combinations& combinations = combinations_[next / 2];
+    combinations.ids.read({packed, rows}, nullptr, combinations.size, ids);
+    count = combinations.size;
+  }
+  return count;
+}
+
+void GroupFinder::add_labels(std::span<const Column> groups, std::span<const int64_t> periods,
+                             size_t rows, size_t count) {
+  // A row for each new id, after a slot for all the old ones.
+  const auto known = static_cast<uint32_t>(size());
+  std::vector<uint32_t> row_of(1 + count - known);
+  for (uint32_t i = 0; i < rows; ++i) row_of[std::max(ids_[i] + 1, known) - known] = i;
+  const std::span<const uint32_t> fresh_rows = std::span(row_of).subspan(1);
+
+  std::vector<std::vector<uint32_t>> selections(groups.size());
+  std::vector<Column> fresh;
+  fresh.reserve(groups.size());
+  for (const Column& column : groups)
+    fresh.push_back(select(column, fresh_rows, selections[fresh.size()]));
+  std::vector<int64_t> fresh_periods(periods.empty() ? 0 : fresh_rows.size());
+  for (size_t i = 0; i < fresh_periods.size(); ++i) fresh_periods[i] = periods[fresh_rows[i]];
+
+  read_labels(fresh, fresh_periods, fresh_rows.size(), [&](const LabelRuns& runs) {
+    for (size_t i = 0; i < runs.size; ++i) {
+      labels_.resize(known + runs.firsts[i + 1], {runs[i].word, text_.size(), runs[i].text.size()});
+      text_ += runs[i].text;
     }
   });
-  spelled.text = spelled.arena.data();
-  return read_bytes(select(spelled.column(), numbers, numbers), member.text);
 }
 
-const GroupId* GroupFinder::find(std::span<const Column> groups, std::span<const int64_t> periods,
-                                 size_t rows) {
-  GroupId* ids = room_for(ids_, rows);
-  members_.resize(groups.size());
-  for (const Column& column : groups) {
-    if (has((column.entries != nullptr ? *column.entries : column).traits, KeyTraits::tuple))
-      throw TypeError("a group cannot be a tuple; give a column for each of its members");
-  }
-  const auto find_by_text = [&](std::span<const Column> columns, GroupId* out) {
-    texts_.clear();
-    for (size_t g = 0; g < columns.size(); ++g) texts_.push_back(text_of(columns[g], members_[g]));
-    find_text(periods, columns.empty() ? rows : columns[0].size, out);
-  };
-  if (groups.size() > 1 && periods.empty() && caches_ && EntryCombinations::suits(groups)) {
-    combinations_.read(groups, ids, find_by_text);
-    return ids;
-  }
-  if (groups.size() != 1 || !periods.empty()) {
-    find_by_text(groups, ids);
-    return ids;
-  }
-  // With a single column, the id itself is remembered for each entry or word.
-  const auto find_rows = [&](const Column& flat, GroupId* out) {
-    texts_.assign(1, spell(flat, members_[0].text));
-    find_text({}, flat.size, out);
-  };
-  if (UsedEntries::suits(groups[0])) {
-    find_rows(entries_.read(groups[0]), ids);
-    entries_.keep(entry_ids_, [ids](size_t i) { return ids[i]; });
-    entries_.look_up(entry_ids_, ids);
-  } else if (const Column flat = flatten(groups[0], members_[0].indices);
-             caches_ && WordIds::suits(flat)) {
-    members_[0].words.read(flat, ids, find_rows);
-  } else {
-    find_rows(flat, ids);
-  }
-  return ids;
-}
-
-size_t GroupFinder::cache_bytes() const {
-  size_t bytes = combinations_.memory_bytes();
-  for (const Member& member : members_) {
-    bytes += member.words.memory_bytes() + member.spelled.arena.size() +
-             2 * sizeof(uint32_t) * member.spelled.size;
-  }
+size_t GroupFinder::memory_bytes() const {
+  size_t bytes = labels_.capacity() * sizeof(StoredLabel) + text_.capacity();
+  for (const ValueIds& member : members_) bytes += member.memory_bytes();
+  for (const Combinations& each : combinations_) bytes += each.ids.memory_bytes();
   return bytes;
-}
-
-void GroupFinder::stop_caching() {
-  caches_ = false;
-  members_.clear();
-  combinations_ = {};
-}
-
-/// The end of the rows that have the label of `row`.
-size_t GroupFinder::end_of_run(std::span<const int64_t> periods, size_t row, size_t rows) const {
-  size_t end = row + 1;
-  const auto same = [&](const Slices& group) {
-    return group.lengths[end] == group.lengths[row] &&
-           (group.is_missing(row) || group[end] == group[row]);
-  };
-  while (end < rows && (periods.empty() || periods[end] == periods[row]) &&
-         std::ranges::all_of(texts_, same))
-    ++end;
-  return end;
-}
-
-// Neighbours with one label are looked up once. If the first rows make no run, that does not pay.
-void GroupFinder::find_text(std::span<const int64_t> periods, size_t rows, GroupId* out) {
-  constexpr size_t kLongRun = 8;
-  if (texts_.size() == 1 && periods.empty() &&
-      end_of_run({}, 0, std::min(rows, kLongRun)) < kLongRun) {
-    for (size_t row = 0; row < rows; row += kMostLabels)
-      table_.find(SingleLabels(texts_[0], row), out + row);
-    return;
-  }
-  thread_local LabelList labels;
-  std::array<uint32_t, kMostLabels + 1> firsts;
-  std::array<GroupId, kMostLabels> ids;
-  for (size_t row = 0; row < rows;) {
-    for (labels.clear(); row < rows && !labels.is_full(); row = end_of_run(periods, row, rows)) {
-      firsts[labels.size()] = static_cast<uint32_t>(row);
-      labels.begin();
-      for (const Slices& group : texts_) label::append(label::member_of(group, row), labels);
-      if (!periods.empty()) label::append_period(periods[row], labels);
-    }
-    firsts[labels.size()] = static_cast<uint32_t>(row);
-    table_.find(labels, ids.data());
-    for (size_t i = 0; i < labels.size(); ++i)
-      std::fill(out + firsts[i], out + firsts[i + 1], ids[i]);
-  }
 }
 
 }  // namespace nuniq

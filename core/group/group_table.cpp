@@ -1,27 +1,47 @@
 #include "core/group/group_table.hpp"
 
+#include "core/group/label.hpp"
+#include "core/group/label_order.hpp"
+
 namespace nuniq {
 namespace {
 
-int partition_bits_for(size_t columns) {
-  constexpr size_t kPartitionsOfAllColumns = 1024;
-  return std::countr_zero(std::bit_floor(std::clamp<size_t>(
-      kPartitionsOfAllColumns / std::max<size_t>(columns, 1), 1, GroupTable::kPartitions)));
+size_t partitions_for(size_t columns, const detail::MemoryBudget& budget) {
+  constexpr size_t kMostPartitions = 512;
+  constexpr size_t kPartitionsOfAllColumns = 2048;
+  constexpr size_t kBudgetForEach = size_t{256} << 10;
+  const size_t of_all = std::min(kPartitionsOfAllColumns, budget.limit() / kBudgetForEach);
+  return std::bit_floor(
+      std::clamp<size_t>(of_all / std::max<size_t>(columns, 1), 1, kMostPartitions));
+}
+
+size_t slab_bytes_for(size_t columns, const detail::MemoryBudget& budget) {
+  const size_t share =
+      std::min(budget.limit() / 32, size_t{16} << 20) / std::max<size_t>(columns, 1);
+  return std::bit_floor(std::clamp(share, 2 * detail::KeyPage::kBytes, size_t{2} << 20));
 }
 
 }  // namespace
 
-GroupTable::GroupTable(const StateRules& rules, std::shared_ptr<detail::MemoryBudget> budget,
-                       size_t columns)
-    : partition_bits_(partition_bits_for(columns)), rules_(rules), budget_(std::move(budget)) {
-  if (rules.spec.kind == Kind::exact && rules.indexed) rules_.budget = budget_;
+GroupTable::GroupTable(const StateRules& rules, Labels labels,
+                       std::shared_ptr<detail::MemoryBudget> budget, size_t columns)
+    : rules_(rules),
+      labels_(labels),
+      budget_(std::move(budget)),
+      ungrouped_share_(budget_),
+      pool_(budget_, slab_bytes_for(columns, *budget_)),
+      partitions_(labels == Labels::none ? 0 : partitions_for(columns, *budget_)),
+      partition_bits_(std::countr_zero(std::max<size_t>(partitions_.size(), 1))) {
+  if (rules.spec.kind == Kind::exact && labels == Labels::none) rules_.budget = budget_;
 }
 
-GroupTable::Part& GroupTable::make_part(size_t index) {
-  const std::lock_guard lock(making_parts_);
-  if (by_partition_.at(index) == nullptr)
-    by_partition_.at(index) = parts_.emplace_back(std::make_unique<Part>(budget_, rules_)).get();
-  return *by_partition_.at(index);
+Partition& GroupTable::make_partition(size_t index) {
+  const std::lock_guard lock(making_partitions_);
+  if (partitions_[index] == nullptr) {
+    partitions_[index] =
+        made_partitions_.emplace_back(std::make_unique<Partition>(budget_, pool_)).get();
+  }
+  return *partitions_[index];
 }
 
 template <class Step>
@@ -37,40 +57,40 @@ void GroupTable::at_risk(const Step& step) const {
 StateRules GroupTable::begin_adding() {
   const std::lock_guard lock(changing_rules_);
   if (rules_.budget && !ungrouped_keys_) {
-    change(0, true, [&](State& state, const StateRules& rules) {
+    change_ungrouped([&](State& state, const StateRules& rules) {
       ungrouped_keys_ =
           std::make_unique<detail::SharedExact>(static_cast<Exact&>(state.promote(rules)));
     });
-  } else if (rules_.spec.kind == Kind::exact && !rules_.budget && interned_.use_count() != 1) {
+  } else if (rules_.spec.kind == Kind::exact && !rules_.budget && key_numbers_.use_count() != 1) {
     // Keys that are shared with another table are copied before any is added. Their numbers stay.
-    interned_ = std::make_shared<InternedKeys>(interned_ ? interned_->store
-                                                         : detail::KeyStore(budget_, false));
-    rules_.keys = &interned_->store;
+    key_numbers_ = std::make_shared<detail::KeyNumbers>(
+        key_numbers_ ? key_numbers_->store() : detail::KeyStore(budget_, false));
+    rules_.keys = &key_numbers_->store();
   }
-  if (interned_ && has_sketches_.exchange(false)) at_risk([&] { intern_keys_of_sketches(); });
+  // A merge or a load leaves exact groups that hold their keys themselves. Adding to one of those
+  // would read keys from the store while other threads make it grow.
+  if (key_numbers_ && has_sketches_.exchange(false)) {
+    change_states([&](State& state) {
+      if (!state.is_sketch()) return;
+      const std::vector<std::string_view> keys = static_cast<Exact&>(state.promote(rules_)).keys();
+      std::vector<uint64_t> numbers(keys.size());
+      key_numbers_->number(KeyBatch(keys), numbers.data());
+      State listed;
+      listed.records = state.records;
+      listed.missing = state.missing;
+      listed.add_hashes(numbers, rules_);
+      state = std::move(listed);
+    });
+  }
   StateRules own = rules_;
-  own.indexed = true;
+  own.indexed = rules_.keys == nullptr;
   return own;
 }
 
-// A merge or a load leaves exact groups that hold their keys themselves. Adding to one of those
-// would read keys from the store while other threads make it grow.
-void GroupTable::intern_keys_of_sketches() {
-  const auto intern = [&](State& state) {
-    const std::vector<std::string_view> keys = static_cast<Exact&>(state.promote(rules_)).keys();
-    std::vector<uint64_t> numbers(keys.size());
-    interned_->shared.add(KeyBatch(keys), numbers.data());
-    State listed;
-    listed.records = state.records;
-    listed.missing = state.missing;
-    listed.add_hashes(numbers, rules_);
-    state = std::move(listed);
-  };
-  for (const auto& part : parts_) {
-    for (size_t i = 0; i < part->states.size(); ++i) {
-      if (part->states[i].is_sketch()) part->states.change(i, intern);
-    }
-  }
+void GroupTable::change_states(const std::function<void(State&)>& change) {
+  at_risk([&] {
+    for (const auto& each : made_partitions_) each->change_states(rules_, change);
+  });
 }
 
 void GroupTable::add_traits(KeyTraits traits) {
@@ -79,100 +99,116 @@ void GroupTable::add_traits(KeyTraits traits) {
 }
 
 void GroupTable::share_keys_of(const GroupTable& other) {
-  interned_ = other.interned_;
+  key_numbers_ = other.key_numbers_;
   rules_.keys = other.rules_.keys;
 }
 
 void GroupTable::hash(const KeyBatch& keys, uint64_t* out) {
-  interned_ ? interned_->shared.add(keys, out) : keys.hash_in_place(rules_.spec.seed, out);
+  key_numbers_ ? key_numbers_->number(keys, out) : keys.hash_in_place(rules_.spec.seed, out);
 }
 
-template <class Labels>
-void GroupTable::find(const Labels& labels, GroupId* out) {
-  const size_t size = labels.size();
-  std::array<LabelHash, kMostLabels> hashes;
-  std::array<const LabelTable::Slot*, kMostLabels> homes;
-  labels.hash(hashes.data());
-  const bool compares_text = rules_.spec.kind == Kind::exact;
-  const size_t count = partitions();
-  bool any_new = false;
-  // A short loop for each step, so that the cache misses of many labels overlap.
-  at_risk([&] {
-    const std::shared_lock reading(indexes_);
-    for (size_t i = 0; i < size; ++i) {
-      homes[i] = part(partition_of(hashes[i]) & (count - 1)).labels.home_of(hashes[i]);
-      __builtin_prefetch(homes[i]);
-    }
-    for (size_t i = 0; i < size; ++i) {
-      const size_t partition = partition_of(hashes[i]) & (count - 1);
-      size_t number = LabelTable::number_at(homes[i], hashes[i]);
-      if (number == LabelTable::kEmpty || compares_text) [[unlikely]] {
-        LabelTable& table = part(partition).labels;
-        number = compares_text ? LabelTable::kEmpty : table.find(hashes[i], {});
-        any_new = any_new || number == LabelTable::kEmpty;
-        if (number == LabelTable::kEmpty) number = table.number_of(hashes[i], labels[i]);
-      }
-      out[i] = static_cast<GroupId>(number * count + partition);
-    }
-  });
-  if (any_new) drop_outgrown_indexes();
-}
-
-template void GroupTable::find(const LabelList&, GroupId*);
-template void GroupTable::find(const SingleLabels&, GroupId*);
-
-GroupId GroupTable::find(std::string_view label) {
-  const LabelHash hash = hash_label(label);
-  const size_t partition = partition_of(hash) & (partitions() - 1);
-  size_t number = 0;
-  at_risk([&] { number = part(partition).labels.number_of(hash, label); });
-  return static_cast<GroupId>(number * partitions() + partition);
-}
-
-// A thread may still be reading one, so this waits until none is finding labels.
-void GroupTable::drop_outgrown_indexes() {
-  constexpr size_t kWorthAWait = size_t{2} << 20;
-  size_t bytes = 0;
-  for (const Part* each : by_partition_)
-    bytes += each == nullptr ? 0 : each->labels.outgrown_bytes();
-  if (bytes < kWorthAWait) return;
-  const std::lock_guard alone(indexes_);
-  for (Part* each : by_partition_) {
-    if (each != nullptr) each->labels.drop_outgrown_indexes();
+void GroupTable::change_ungrouped(const std::function<void(State&, const StateRules&)>& change) {
+  const std::lock_guard lock(changing_ungrouped_);
+  try {
+    is_ungrouped_compact_ = false;
+    change(ungrouped_, rules_);
+    // An exact set accounts for its own memory.
+    if (!rules_.budget) ungrouped_share_.resize(ungrouped_.memory_bytes());
+  } catch (const MergeError&) {
+    throw;  // Nothing has changed.
+  } catch (...) {
+    has_lost_rows_ = true;
+    throw;
   }
 }
 
-bool GroupTable::change(GroupId id, bool waits,
-                        const std::function<void(State&, const StateRules&)>& change) {
-  Part& own = part(partition_in(id));
-  std::unique_lock lock(own.changing, std::try_to_lock);
-  if (!lock && !waits) return false;
-  if (!lock) lock.lock();
+void GroupTable::add(const Label& label, const GroupRows& rows) {
+  const size_t index = partition_of(label.word);
   at_risk([&] {
-    own.states.change(number_in(id), [&](State& state) {
-      change(state, rules_);
-      if (state.is_sketch() && !has_sketches_.load(std::memory_order_relaxed)) has_sketches_ = true;
+    Partition& own = partition(index);
+    Run::split(rows, [&](const GroupRows& part) {
+      own.enqueue(RecordSort::runs, Run::bytes_for(label.text.size(), part.hashes.size()), 1,
+                  [&](char* to) {
+                    std::ranges::copy(
+                        part.hashes,
+                        Run::write_head(label, part.records, part.missing, part.hashes.size(), to));
+                  });
+      merge_queue_if_due(index, own);
     });
   });
-  return true;
 }
 
-size_t GroupTable::add(size_t partition, RowQueue queue, size_t spare_bytes) {
-  Part& own = part(partition);
-  const std::lock_guard lock(own.changing);
-  at_risk([&] { own.states.add(std::move(queue), own.labels.size(), rules_); });
-  return own.states.best_queue_bytes(spare_bytes);
+void GroupTable::add(const Label& label, State state) {
+  if (state.is_sketch() && rules_.spec.kind == Kind::exact) has_sketches_ = true;
+  const size_t index = partition_of(label.word);
+  at_risk([&] {
+    partition(index).enqueue(label, std::move(state));
+    merge_queue_if_due(index, partition(index));
+  });
+}
+
+void GroupTable::add_records(size_t index, RecordSort sort, std::string_view bytes,
+                             size_t records) {
+  at_risk([&] {
+    Partition& own = partition(index);
+    own.enqueue(sort, bytes.size(), records, [&](char* to) { bytes.copy(to, bytes.size()); });
+    merge_queue_if_due(index, own);
+  });
+}
+
+void GroupTable::add_page(size_t index, RecordSort sort, detail::PagePool::Page page) {
+  at_risk([&] {
+    partition(index).enqueue(sort, std::move(page));
+    merge_queue_if_due(index, partition(index));
+  });
+}
+
+// A merge writes all the kept runs again, and misses the cache at each large state, so it waits
+// for about as many bytes of new runs. It is of no use at all while those have few repeats. The
+// partitions are alike, so one that is not much larger than a scout has nothing to gain yet.
+void GroupTable::merge_queue_if_due(size_t index, Partition& own) {
+  constexpr size_t kSmallestQueue = size_t{32} << 10;
+  constexpr size_t kMostForStates = size_t{64} << 10;
+  const size_t queued = own.queued_bytes();
+  if (queued < kSmallestQueue / 4) return;
+  const size_t kept = own.kept_bytes();
+  const bool is_scout = index % kScoutSpacing == 0;
+  size_t limit = std::max(kSmallestQueue, kept + std::min(own.state_bytes() / 2, kMostForStates));
+  if (budget_->used() > budget_->limit() / 2) {
+    limit /= 4;
+  } else if (!is_scout) {
+    // The limits are staggered, so that the queues are not all at their longest at once.
+    const size_t total = typical_bytes_.load(std::memory_order_relaxed) * (20 + index % 8) / 8;
+    limit = std::max(limit + limit / 4, total - std::min(total, kept));
+  }
+  if (queued < limit) return;
+  own.merge_queue(rules_, queued > 4 * limit);
+  if (!is_scout) return;
+  size_t least = SIZE_MAX;
+  for (size_t i = 0; i < partitions(); i += kScoutSpacing)
+    least = std::min(least, partition(i).kept_bytes());
+  typical_bytes_ = least;
 }
 
 void GroupTable::put(std::string_view label, State state) {
-  change(find(label), true,
-         [&](State& own, const StateRules& /*rules*/) { own = std::move(state); });
+  if (labels_ == Labels::none)
+    return change_ungrouped(
+        [&](State& own, const StateRules& /*rules*/) { own = std::move(state); });
+  add(label_of(label), std::move(state));
 }
 
 void GroupTable::merge(std::string_view label, const State& state, const StateRules& state_rules) {
+  if (labels_ == Labels::none) {
+    change_ungrouped(
+        [&](State& own, const StateRules& rules) { own.merge(state, state_rules, rules); });
+  } else if (state.is_list() && state_rules.keys == rules_.keys && !state_rules.holds_counts) {
+    add(label_of(label), GroupRows{state.listed(), state.records, state.missing});
+  } else {
+    State copy;
+    at_risk([&] { copy.merge(state, state_rules, rules_); });
+    put(label, std::move(copy));
+  }
   add_traits(state_rules.traits);
-  change(find(label), true,
-         [&](State& own, const StateRules& rules) { own.merge(state, state_rules, rules); });
 }
 
 void GroupTable::fold(const StateRules& rules) {
@@ -180,43 +216,93 @@ void GroupTable::fold(const StateRules& rules) {
   rules_.spec = rules.spec;
   rules_.exact = rules.exact;
   rules_.limit = rules.limit;
-  for (const auto& part : parts_) {
-    for (size_t i = 0; !same && i < part->states.size(); ++i)
-      part->states.change(i, [&](State& state) { state.fold(rules_); });
-  }
+  if (same) return;
+  if (labels_ == Labels::none)
+    change_ungrouped([](State& state, const StateRules& own) { state.fold(own); });
+  change_states([&](State& state) { state.fold(rules_); });
 }
 
-void GroupTable::compact(size_t partition) const {
-  Part* part = by_partition_.at(partition);
-  if (part == nullptr) return;
-  const std::lock_guard lock(part->changing);
-  part->labels.drop_indexes();
-  at_risk([&] { part->states.compact(rules_); });
-}
-
-size_t GroupTable::size() const {
-  size_t count = 0;
-  for (const auto& part : parts_) count += part->states.size();
+size_t GroupTable::most_groups() const {
+  size_t count = labels_ == Labels::none ? 1 : 0;
+  for (const auto& each : made_partitions_) count += each->most_groups();
   return count;
 }
 
-std::vector<GroupTable::Entry> GroupTable::entries() const {
+void GroupTable::check_has_all_rows() const {
   if (has_lost_rows_)
     throw LimitError("these counts lost rows when they ran out of memory, so they have no results");
-  for (size_t i = 0; i < kPartitions; ++i) compact(i);
-  std::vector<Entry> all;
-  all.reserve(size());
-  for (const auto& part : parts_) {
-    for (size_t i = 0; i < part->states.size(); ++i)
-      all.push_back({part->labels[i], &part->states[i]});
-  }
+}
+
+void GroupTable::for_each_used(const ForEach& for_each,
+                               const std::function<void(size_t, Partition&)>& visit) const {
+  constexpr size_t kWorthThreads = size_t{256} << 10;
+  size_t bytes = 0;
+  for (const auto& each : made_partitions_)
+    bytes += each->queued_bytes() + each->kept_bytes() + each->state_bytes();
+  (bytes < kWorthThreads ? one_by_one : for_each)(partitions(), [&](size_t index) {
+    if (Partition* own = partitions_[index]) visit(index, *own);
+  });
+}
+
+void GroupTable::compact(const ForEach& for_each) const {
+  constexpr size_t kShards = detail::ShardedWords::kShards;
+  std::mutex listing;
+  std::vector<detail::ShardedWords*> large;
+  at_risk([&] {
+    for_each_used(for_each, [&](size_t /*index*/, Partition& own) {
+      const std::vector<detail::ShardedWords*> found = own.compact_all_but_shards(rules_);
+      const std::lock_guard lock(listing);
+      large.insert(large.end(), found.begin(), found.end());
+    });
+    if (large.empty()) return;
+    for_each(large.size() * kShards, [&](size_t i) { large[i / kShards]->compact(i % kShards); });
+  });
+}
+
+void GroupTable::for_each_partition(const ForEach& for_each,
+                                    const std::function<void(size_t, Partition&)>& visit) const {
+  check_has_all_rows();
+  for_each_used(for_each, [&](size_t index, Partition& own) {
+    at_risk([&] { own.compact(rules_); });
+    visit(index, own);
+  });
+}
+
+const State& GroupTable::ungrouped() const {
+  check_has_all_rows();
+  const std::lock_guard lock(changing_ungrouped_);
+  if (!is_ungrouped_compact_) at_risk([&] { ungrouped_.compact(rules_); });
+  is_ungrouped_compact_ = true;
+  return ungrouped_;
+}
+
+std::vector<GroupTable::Entry> GroupTable::entries(const ForEach& for_each) const {
+  if (labels_ == Labels::none) return {{{nullptr, &ungrouped()}, {}}};
+  std::vector<size_t> firsts(partitions());
+  for_each_partition(for_each, [&](size_t index, Partition& own) { firsts[index] = own.size(); });
+  size_t size = 0;
+  for (size_t& first : firsts) size += std::exchange(first, size);
+  std::vector<Entry> all(size);
+  for_each_partition(for_each, [&](size_t index, Partition& own) {
+    std::string_view spelled = labels_ == Labels::one_value ? own.spelled_labels() : "";
+    Entry* next = all.data() + firsts[index];
+    own.for_each([&](const StoredGroup& group) {
+      std::string_view text = group.run->label().text;
+      if (text.empty()) {
+        text = spelled;
+        label::take(spelled);
+        text.remove_suffix(spelled.size());
+      }
+      *next++ = {group, text};
+    });
+  });
   return all;
 }
 
 std::vector<GroupTable::Entry> GroupTable::sorted_entries(size_t members,
                                                           const ForEach& for_each) const {
-  std::vector<Entry> all = entries();
-  label::sort(all, members, for_each);
+  std::vector<Entry> all = entries(for_each);
+  sort_by_label(all, members, for_each);
   return all;
 }
 

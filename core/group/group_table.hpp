@@ -1,40 +1,44 @@
 #pragma once
 
 #include <functional>
-#include <shared_mutex>
 
 #include "core/base/for_each.hpp"
-#include "core/group/label_lists.hpp"
-#include "core/group/label_table.hpp"
 #include "core/group/partition.hpp"
+#include "core/state/key_numbers.hpp"
 #include "core/state/shared_exact.hpp"
+#include "simd/probe.hpp"
 
 namespace nuniq {
 
-/// A label's number in its partition, times the number of partitions, plus the partition.
-using GroupId = uint32_t;
-
-/// The states of one column, by label. Without groups there is one, whose id is 0.
+/// The states of one column, by label. Without groups there is one, whose label is empty.
+///
+/// There is no index of the labels, which would cost a cache miss for each row. Rows are only
+/// queued in the partition of their label, and meet the rest of their group when that is merged.
 class GroupTable {
  public:
-  /// The most that a table has.
-  static constexpr size_t kPartitions = PartitionLocks::kPartitions;
+  enum class Labels { none, one_value, other };
 
-  struct Entry {
+  struct Entry : StoredGroup {
     std::string_view label;
-    const State* state;
-    uint64_t sort_key = 0;
   };
 
   /// A partition takes kilobytes, so the more `columns` have a table, the fewer each table has.
-  GroupTable(const StateRules& rules, std::shared_ptr<detail::MemoryBudget> budget, size_t columns);
+  GroupTable(const StateRules& rules, Labels labels, std::shared_ptr<detail::MemoryBudget> budget,
+             size_t columns);
 
-  size_t partitions() const { return size_t{1} << partition_bits_; }
-  size_t partition_in(GroupId id) const { return id & (partitions() - 1); }
-  uint32_t number_in(GroupId id) const { return id >> partition_bits_; }
+  Label label_of(std::string_view text) const {
+    return Label::of_text(text, labels_ == Labels::one_value);
+  }
+  size_t partitions() const { return partitions_.size(); }
+  size_t partition_of(uint64_t word) const {
+    return simd::partition_of(word, multiplier_, partition_bits_);
+  }
+  void find_partitions(std::span<const uint64_t> words, uint16_t* out) const {
+    simd::find_partitions(words, multiplier_, partition_bits_, out);
+  }
   const std::shared_ptr<detail::MemoryBudget>& budget() const { return budget_; }
 
-  // Threads may make these calls at the same time, and share the table a partition at a time.
+  // Threads may make these calls at the same time.
 
   /// Comes before any rows are added. Returns the rules for a state of the caller's own.
   StateRules begin_adding();
@@ -42,13 +46,14 @@ class GroupTable {
   void hash(const KeyBatch& keys, uint64_t* out);
   /// The store of an exact count that has no groups, or null.
   detail::SharedExact* ungrouped_keys() { return ungrouped_keys_.get(); }
-  /// `Labels` is `LabelList` or `SingleLabels`.
-  template <class Labels>
-  void find(const Labels& labels, GroupId* out);
-  /// Unless it `waits`, returns false and does nothing if another thread has the partition.
-  bool change(GroupId id, bool waits, const std::function<void(State&, const StateRules&)>& change);
-  /// Returns the bytes of rows that are worth gathering for the next call.
-  size_t add(size_t partition, RowQueue queue, size_t spare_bytes);
+  void change_ungrouped(const std::function<void(State&, const StateRules&)>& change);
+  void add(const Label& label, const GroupRows& rows);
+  /// The state follows the table's rules.
+  void add(const Label& label, State state);
+  /// The records all belong to the partition.
+  void add_records(size_t partition, RecordSort sort, std::string_view bytes, size_t records);
+  void add_page(size_t partition, RecordSort sort, detail::PagePool::Page page);
+  detail::PagePool::Page take_page(size_t capacity) { return pool_.take_exactly(capacity); }
   void add_traits(KeyTraits traits);
   /// Makes the table refuse to give results.
   void note_lost_rows() { has_lost_rows_ = true; }
@@ -56,8 +61,7 @@ class GroupTable {
   // These are for when no rows are being added.
 
   const StateRules& rules() const { return rules_; }
-  /// Does ahead, for one partition, what reading the entries would do for all on one thread.
-  void compact(size_t partition) const;
+  /// For a label that has no rows yet.
   void put(std::string_view label, State state);
   void merge(std::string_view label, const State& state, const StateRules& state_rules);
   /// Brings the table down to a size that is no larger than its own.
@@ -65,51 +69,60 @@ class GroupTable {
   /// Lets the lists of an exact table be taken over from one with the same keys.
   void share_keys_of(const GroupTable& other);
 
-  size_t size() const;
+  /// A bound on the number of groups, which takes no merging.
+  size_t most_groups() const;
+  /// Does ahead, with all the threads, what reading the groups would do.
+  void compact(const ForEach& for_each) const;
+  /// Calls `visit` for each partition that has been used, once it is compact. Threads are lent only
+  /// if there is much to do.
+  void for_each_partition(const ForEach& for_each,
+                          const std::function<void(size_t, Partition&)>& visit) const;
+  /// The one state of a table that has no groups.
+  const State& ungrouped() const;
   /// In no order. They last until the table changes.
-  std::vector<Entry> entries() const;
+  std::vector<Entry> entries(const ForEach& for_each = one_by_one) const;
   std::vector<Entry> sorted_entries(size_t members, const ForEach& for_each = one_by_one) const;
 
  private:
-  struct InternedKeys {
-    explicit InternedKeys(detail::KeyStore keys) : store(std::move(keys)), shared(store) {}
-    detail::KeyStore store;
-    detail::SharedKeys shared;
-  };
+  /// One partition in so many is merged each time that it doubles, to see what that saves.
+  static constexpr size_t kScoutSpacing = 64;
 
-  struct Part {
-    Part(const std::shared_ptr<detail::MemoryBudget>& budget, const StateRules& rules)
-        : labels(budget, rules.spec.kind == Kind::exact), states(rules.budget ? nullptr : budget) {}
-    LabelTable labels;
-    alignas(128) std::mutex changing;  // Guards the states.
-    Partition states;
-  };
-
-  Part& part(size_t index) {
-    Part* made = by_partition_[index].load(std::memory_order_acquire);
-    return made != nullptr ? *made : make_part(index);
+  Partition& partition(size_t index) {
+    Partition* made = partitions_[index].load(std::memory_order_acquire);
+    return made != nullptr ? *made : make_partition(index);
   }
 
-  Part& make_part(size_t index);
-  void drop_outgrown_indexes();
-  void intern_keys_of_sketches();
+  Partition& make_partition(size_t index);
+  void merge_queue_if_due(size_t index, Partition& own);
+  void change_states(const std::function<void(State&)>& change);
+  void check_has_all_rows() const;
+  void for_each_used(const ForEach& for_each,
+                     const std::function<void(size_t, Partition&)>& visit) const;
   /// If the step throws, the table has lost rows.
   template <class Step>
   void at_risk(const Step& step) const;
-  GroupId find(std::string_view label);
 
-  int partition_bits_;
   StateRules rules_;
+  Labels labels_;
   std::shared_ptr<detail::MemoryBudget> budget_;
-  std::shared_ptr<InternedKeys> interned_;
-  std::unique_ptr<detail::SharedExact> ungrouped_keys_;
-  std::array<std::atomic<Part*>, kPartitions> by_partition_{};  // Each is made on first use.
-  std::mutex making_parts_;
-  std::vector<std::unique_ptr<Part>> parts_;
+  std::shared_ptr<detail::KeyNumbers> key_numbers_;
   std::mutex changing_rules_;
-  std::shared_mutex indexes_;              // Threads that find labels hold it shared.
-  std::atomic<bool> has_sketches_{false};  // Whether `change` may have left one.
+  std::atomic<bool> has_sketches_{false};  // Whether a merge or a load may have left one.
   mutable std::atomic<bool> has_lost_rows_{false};
+
+  mutable std::mutex changing_ungrouped_;  // Guards these three.
+  mutable State ungrouped_;
+  mutable bool is_ungrouped_compact_ = true;
+  detail::MemoryShare ungrouped_share_;
+  std::unique_ptr<detail::SharedExact> ungrouped_keys_;
+
+  uint64_t multiplier_ = detail::fresh_multiplier();
+  detail::PagePool pool_;
+  std::vector<std::atomic<Partition*>> partitions_;  // Each is made on first use.
+  int partition_bits_;
+  std::mutex making_partitions_;
+  std::vector<std::unique_ptr<Partition>> made_partitions_;
+  std::atomic<size_t> typical_bytes_{0};  // The least that a scout keeps.
 };
 
 }  // namespace nuniq

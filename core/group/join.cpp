@@ -65,6 +65,8 @@ void check_periods_lie_alike(const CountsData& a, const CountsData& b) {
 
 void Counts::merge(const Counts& other) {
   if (&other == this) return merge(roll_up(shape().by, shape().every));
+  if (other.data_->is_spilled()) return merge(Counts(other.data_->with_keys()));
+  if (data_->is_spilled()) data_ = data_->with_keys();
   const CountsData& from = *other.data_;
   if (!same_grouping(shape(), from.shape)) {
     throw MergeError(concat("cannot merge results that are ", describe_grouping(from.shape),
@@ -102,8 +104,9 @@ void Counts::merge(const Counts& other) {
                            {mixed_keys_warning(table.rules().traits, from_rules.traits)}};
     if (!mixed.arguments[0].empty() && std::ranges::count(remarks().diagnostics, mixed) == 0)
       data_->remarks.add(mixed);
+    State scratch;
     for (const GroupTable::Entry& entry : from.tables[i]->entries())
-      table.merge(entry.label, *entry.state, from_rules);
+      table.merge(entry.label, entry.read(scratch), from_rules);
   }
   data_->remarks.partial = data_->remarks.partial || from.remarks.partial;
   data_->remarks.skipped += from.remarks.skipped;

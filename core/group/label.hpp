@@ -11,7 +11,6 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/for_each.hpp"
 #include "core/base/varint.hpp"
 #include "core/column/text_buffer.hpp"
 
@@ -59,50 +58,6 @@ inline bool before(std::string_view a, std::string_view b, size_t members) {
     if (std::is_neq(order)) return std::is_lt(order);
   }
   return !a.empty() && period_of(a) < period_of(b);
-}
-
-/// Sorts things that have a `label`, and a `sort_key` for this to use. The first 8 bytes in which
-/// their first values can differ settle most comparisons, with no look at the labels, which lie all
-/// over memory.
-template <class Labelled>
-void sort(std::vector<Labelled>& all, size_t members, const ForEach& for_each = one_by_one) {
-  const auto first_value = [members](std::string_view label) {
-    return members > 0 ? take(label) : Member();
-  };
-  const auto narrow = [](Member& shared, Member value) {
-    if (!shared) shared = value;
-    if (value && !value->starts_with(*shared))
-      shared = std::string_view(shared->begin(), std::ranges::mismatch(*shared, *value).in1);
-  };
-  const auto is_before = [members](const Labelled& a, const Labelled& b) {
-    return a.sort_key != b.sort_key ? a.sort_key < b.sort_key : before(a.label, b.label, members);
-  };
-  const size_t parts = std::bit_floor(std::clamp<size_t>(all.size() / 2048, 1, 64));
-  const auto start = [&](size_t part) { return all.data() + all.size() * part / parts; };
-  std::vector<Member> shared_in(parts);
-  for_each(parts, [&](size_t part) {
-    Member shared;
-    for (const Labelled& each : std::span(start(part), start(part + 1)))
-      narrow(shared, first_value(each.label));
-    shared_in[part] = shared;
-  });
-  Member shared;
-  for (const Member each : shared_in) narrow(shared, each);
-  for_each(parts, [&](size_t part) {
-    for (Labelled& each : std::span(start(part), start(part + 1))) {
-      const Member value = first_value(each.label);
-      uint64_t key = 0;
-      if (value) value->copy(reinterpret_cast<char*>(&key), sizeof key, shared->size());
-      each.sort_key = __builtin_bswap64(key);
-    }
-    std::sort(start(part), start(part + 1), is_before);
-  });
-  for (size_t half = 1; half < parts; half *= 2) {
-    for_each(parts / (2 * half), [&](size_t pair) {
-      const size_t first = 2 * half * pair;
-      std::inplace_merge(start(first), start(first + half), start(first + 2 * half), is_before);
-    });
-  }
 }
 
 }  // namespace nuniq::label

@@ -1,66 +1,97 @@
 #pragma once
 
-#include <deque>
+#include <mutex>
 
-#include <nuniq/detail/state.hpp>
-
-#include "core/group/row_queue.hpp"
+#include "core/group/run_merger.hpp"
 
 namespace nuniq {
 
-using detail::State;
-using detail::StateRules;
-
-/// The states whose labels hash to one partition of a table, by the numbers of those labels. One
-/// thread at a time uses it.
-class Partition {
- public:
-  /// Without a budget, the states account for their own memory.
-  explicit Partition(std::shared_ptr<detail::MemoryBudget> budget)
-      : accounts_(budget != nullptr), share_(std::move(budget)) {}
-
-  /// A state is made when it is first changed.
-  template <class Change>
-  void change(size_t number, const Change& change) {
-    is_compact_ = false;
-    if (number >= states_.size()) make_states(number + 1);
-    State& state = states_[number];
-    if (!accounts_) return change(state);
-    const size_t before = state.memory_bytes();
-    change(state);
-    if (const size_t after = state.memory_bytes(); after != before) account(before, after);
+/// A group in a table. It lasts until the table changes.
+struct StoredGroup {
+  /// Its state, which for a small group is made in `scratch`.
+  const State& read(State& scratch) const {
+    if (state != nullptr) return *state;
+    scratch.assign(run->hashes());
+    scratch.records = run->records;
+    scratch.missing = run->missing;
+    return scratch;
   }
 
-  /// `labels` is more than any number in the queue.
-  void add(RowQueue queue, size_t labels, const StateRules& rules);
+  size_t memory_bytes() const {
+    return state != nullptr ? state->memory_bytes() : run->hashes().size_bytes();
+  }
 
-  /// Must follow any change before any state is read.
-  void compact(const StateRules& rules);
-
-  size_t size() const { return states_.size(); }
-  const State& operator[](size_t number) const { return states_[number]; }
-
-  /// How many bytes of rows are worth gathering for the next `add`, when `spare` are to be had.
-  size_t best_queue_bytes(size_t spare) const;
-
- private:
-  void make_states(size_t count);
-  void account(size_t before, size_t after);
-
-  std::deque<State> states_;
-  bool accounts_;
-  detail::MemoryShare share_;
-  size_t bytes_ = 0;
-  size_t last_growth_ = 0;  // Of the lists, in the last `add`.
-  bool is_compact_ = true;
+  const Run* run = nullptr;
+  const State* state = nullptr;  ///< Null if the run has the rows.
 };
 
-/// Counts so many rows, of which all but those with `hashes` are missing.
-inline void add_rows(State& state, std::span<const uint64_t> hashes, uint64_t missing,
-                     const StateRules& rules) {
-  state.records += hashes.size() + missing;
-  state.missing += missing;
-  state.add_hashes(hashes, rules);
-}
+/// The groups whose labels hash to one partition of a table. New runs wait in a queue, and from
+/// time to time are merged with those that are kept. Threads may make any calls at the same time,
+/// but what they read lasts only until the next merge.
+class Partition {
+ public:
+  Partition(const std::shared_ptr<detail::MemoryBudget>& budget, detail::PagePool& pool)
+      : pool_(pool), queued_share_(budget), kept_share_(budget) {}
+
+  /// `write` is given room for so many records of so many bytes in all.
+  template <class Write>
+  void enqueue(RecordSort sort, size_t bytes, size_t records, const Write& write) {
+    const std::lock_guard lock(queueing_);
+    write(queued_.of(sort).append(bytes, records, pool_));
+    note_queued_bytes();
+  }
+  void enqueue(RecordSort sort, detail::PagePool::Page page);
+  void enqueue(const Label& label, State state);
+
+  size_t queued_bytes() const { return queued_bytes_.load(std::memory_order_relaxed); }
+  /// Those of the kept runs, and those of their states.
+  size_t kept_bytes() const { return kept_bytes_.load(std::memory_order_relaxed); }
+  size_t state_bytes() const { return state_bytes_.load(std::memory_order_relaxed); }
+  /// A bound on the number of groups.
+  size_t most_groups();
+
+  /// Empties the queue. Unless it `waits`, it does nothing while another thread is at that.
+  void merge_queue(const StateRules& rules, bool waits);
+  /// Must follow any change before any group is read.
+  void compact(const StateRules& rules);
+  /// Does most of that ahead, and returns the shards of the large exact groups, which it leaves.
+  std::vector<detail::ShardedWords*> compact_all_but_shards(const StateRules& rules);
+  /// Applies `change` to each state, and `rules` to the runs.
+  void change_states(const StateRules& rules, const std::function<void(State&)>& change);
+
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    const State* state = kept_.states.data();
+    for_each_run(kept_.runs.pages, [&](const Run& run) {
+      visit(StoredGroup{&run, run.has_state() ? state++ : nullptr});
+    });
+  }
+  size_t size() const { return kept_.runs.records; }
+
+  bool has_text_labels() const { return kept_.has_text; }
+
+  /// The text of each integer label, end to end.
+  std::string_view spelled_labels();
+
+ private:
+  void merge_locked(const StateRules& rules, bool even_if_idle);
+  void account();
+  void note_queued_bytes() {
+    queued_bytes_.store(queued_.bytes() + queued_.state_bytes, std::memory_order_relaxed);
+  }
+
+  detail::PagePool& pool_;
+  alignas(128) std::mutex queueing_;  // Guards these two, and is never held for long.
+  RunList queued_;
+  detail::MemoryShare queued_share_;
+  std::atomic<size_t> queued_bytes_{0};
+  std::atomic<size_t> kept_bytes_{0};
+  std::atomic<size_t> state_bytes_{0};
+  std::mutex merging_;  // Guards the rest.
+  RunList kept_;
+  detail::MemoryShare kept_share_;
+  bool is_compact_ = true;
+  std::optional<std::string> spelled_;
+};
 
 }  // namespace nuniq

@@ -6,6 +6,8 @@
 #include "core/base/text.hpp"
 #include "core/group/counts_data.hpp"
 #include "core/group/label.hpp"
+#include "core/group/label_order.hpp"
+#include "core/group/largest_groups.hpp"
 #include "core/group/results.hpp"
 #include "core/group/window.hpp"
 #include "core/sketch/kinds.hpp"
@@ -39,21 +41,37 @@ std::vector<std::pair<int64_t, int64_t>> shown_periods(const EntriesByColumn& co
   return ranges;
 }
 
+int64_t periods_in_window(const CountsData& data, const ResultOptions& options) {
+  if (options.window.empty()) return 1;
+  if (!data.calendar)
+    throw UsageError(
+        "`window` needs periods: count with `time` and `every`, and keep them with `every` in a "
+        "merge");
+  return data.calendar->periods_in(options.window);
+}
+
+/// Null, unless the counts are spilled and the results have windows.
+std::unique_ptr<CountsData> windows_of_spilled(const CountsData& data,
+                                               const ResultOptions& options) {
+  const int64_t periods = periods_in_window(data, options);
+  return data.is_spilled() && periods > 1 ? data.spilled_windows(periods) : nullptr;
+}
+
 class RowMaker {
  public:
-  RowMaker(const CountsData& data, const ResultOptions& options) : data_(data), options_(options) {
+  /// If `has_windows`, each state has the keys of its whole window already.
+  RowMaker(const CountsData& data, const ResultOptions& options, bool has_windows = false)
+      : data_(data),
+        options_(options),
+        shown_window_(periods_in_window(data, options)),
+        window_(has_windows ? 1 : shown_window_) {
     check_estimate_options(data.rules.spec, options.estimate);
-    if (!options.window.empty() && !data.calendar)
-      throw UsageError(
-          "`window` needs periods: count with `time` and `every`, and keep them with `every` in a "
-          "merge");
-    if (!options.window.empty()) window_ = data.calendar->periods_in(options.window);
     if (!data.calendar) return;
     EntriesByColumn columns;
     for (const auto& table : data.tables) columns.push_back(table->entries());
     ranges_ = shown_periods(columns, window_);
     if (options.top == 0) check_row_count(columns);
-    if (window_ > 1) most_window_bytes_ = most_window_bytes(columns);
+    if (window_ > 1 && !data.is_spilled()) most_window_bytes_ = most_window_bytes(columns);
   }
 
   /// Whether the budget surely has room for so many windows at once.
@@ -106,32 +124,16 @@ class RowMaker {
 
   /// Visits, in their order, at least those rows that are among the `top` largest. Without periods
   /// that is a matter of each state alone, so the labels of the others need not be sorted.
-  void visit_candidates(size_t column, size_t top, const Visit& visit) {
-    if (data_.calendar) return visit_column(column, visit);
+  void visit_candidates(size_t column, const ForEach& for_each, const Visit& visit) {
     const GroupTable& table = *data_.tables[column];
     const size_t members = data_.shape.by.size();
-    using Candidate = std::pair<double, GroupTable::Entry>;
-    const auto beats = [members](const Candidate& a, const Candidate& b) {
-      return a.first != b.first ? a.first > b.first
-                                : label::before(a.second.label, b.second.label, members);
-    };
-    std::vector<Candidate> heap;  // The weakest is in front.
-    for (const GroupTable::Entry& entry : table.entries()) {
-      const Candidate next(
-          entry.state->estimate(table.rules(), options_.estimate, data_.knows_records).value,
-          entry);
-      if (heap.size() == top && !beats(next, heap.front())) continue;
-      if (heap.size() == top) {
-        std::ranges::pop_heap(heap, beats);
-        heap.pop_back();
-      }
-      heap.push_back(next);
-      std::ranges::push_heap(heap, beats);
-    }
+    if (data_.calendar || members == 0)
+      return visit_groups(column, table.sorted_entries(members, for_each), visit);
+    const std::vector<LargeGroup> largest = largest_groups(data_, column, options_, for_each);
     std::vector<GroupTable::Entry> entries;
-    entries.reserve(heap.size());
-    for (const Candidate& each : heap) entries.push_back(each.second);
-    label::sort(entries, members);
+    entries.reserve(largest.size());
+    for (const LargeGroup& each : largest) entries.push_back({each.group, each.label});
+    sort_by_label(entries, members, for_each);
     visit_groups(column, entries, visit);
   }
 
@@ -143,15 +145,15 @@ class RowMaker {
       if (constexpr size_t kAhead = 8; rest.size() > kAhead) {
         __builtin_prefetch(rest[kAhead].label.data());
         __builtin_prefetch(rest[kAhead].label.data() + rest[kAhead].label.size());
+        __builtin_prefetch(rest[kAhead].run);
         __builtin_prefetch(rest[kAhead].state);
-        __builtin_prefetch(rest[kAhead].state + 1);
       }
       set_group(rest[0].label);
       const size_t count = group_size(rest);
       if (data_.calendar) {
         visit_periods(rest.first(count), visit);
       } else {
-        set_numbers(*rest[0].state);
+        set_numbers(rest[0].read(scratch_));
         visit(row_);
       }
       rest = rest.subspan(count);
@@ -198,7 +200,7 @@ class RowMaker {
       std::unordered_map<std::string_view, size_t> groups;
       for (const GroupTable::Entry& entry : columns[i]) {
         size_t& bytes = groups[label::without_period(entry.label)];
-        bytes += sizeof(State) + entry.state->memory_bytes();
+        bytes += sizeof(State) + entry.memory_bytes();
         largest = std::max(largest, bytes);
       }
     }
@@ -236,12 +238,12 @@ class RowMaker {
           if (window_ > 1) window.pop();
         }
         const bool has_own = entered < states.size() && period_of(states[entered]) == period;
-        if (has_own && window_ > 1) window.push(*states[entered].state);
+        if (has_own && window_ > 1) window.push(states[entered]);
         entered += has_own ? 1 : 0;
         if (const bool is_alone = has_own && window_ == 1; entered + left != before)
-          is_alone ? set_numbers(*states[entered - 1].state) : set_numbers(window.all());
+          is_alone ? set_numbers(states[entered - 1].read(scratch_)) : set_numbers(window.all());
 
-        row_.start = calendar.start_of(period + 1 - window_);
+        row_.start = calendar.start_of(period + 1 - shown_window_);
         row_.end = calendar.start_of(period + 1);
         if (has_own || calendar.start_of(period) < row_.end) visit(row_);
       }
@@ -250,16 +252,19 @@ class RowMaker {
 
   const CountsData& data_;
   const ResultOptions& options_;
+  int64_t shown_window_;
+  int64_t window_;  // The periods whose states are joined.
   const StateRules* rules_ = nullptr;
-  int64_t window_ = 1;
   double most_window_bytes_ = 0;
   bool skips_empty_ = false;
   std::vector<std::pair<int64_t, int64_t>> ranges_;
   Result row_;
+  State scratch_;
 };
 
 /// Of equal rows, the earlier wins.
-std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
+std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top,
+                                 const ForEach& for_each) {
   std::vector<Result> rows;
   const auto keep_largest = [&] {
     std::stable_sort(rows.begin(), rows.end(), [](const Result& a, const Result& b) {
@@ -269,7 +274,7 @@ std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
   };
   double to_beat = -1;
   maker.skip_empty_periods(false);
-  maker.visit_candidates(column, top, [&](const Result& row) {
+  maker.visit_candidates(column, for_each, [&](const Result& row) {
     if (row.estimate.value > to_beat) rows.push_back(row);
     if (rows.size() / 2 < top) return;
     keep_largest();
@@ -282,13 +287,15 @@ std::vector<Result> largest_rows(RowMaker& maker, size_t column, size_t top) {
 
 }  // namespace
 
-std::vector<std::string> write_results(const CountsData& data, const ResultOptions& options,
+std::vector<std::string> write_results(const CountsData& given, const ResultOptions& options,
                                        const Counts::Format& format, const Counts::Write& write,
                                        const std::function<size_t()>& threads,
                                        const ForEach& for_each) {
   constexpr size_t kRowsPerPiece = 1024;
   constexpr size_t kMostRowsPerThread = 32768;  // Their text waits in memory.
-  RowMaker maker(data, options);
+  const auto windows = windows_of_spilled(given, options);
+  const CountsData& data = windows ? *windows : given;
+  RowMaker maker(data, options, windows != nullptr);
   const size_t groups_per_piece = kRowsPerPiece / std::max<size_t>(maker.rows_per_group(), 1) + 1;
   std::string line;
   const Visit write_one = [&](const Result& row) {
@@ -298,7 +305,7 @@ std::vector<std::string> write_results(const CountsData& data, const ResultOptio
   };
   for (size_t column = 0; column < data.tables.size(); ++column) {
     if (options.top > 0) {
-      std::ranges::for_each(largest_rows(maker, column, options.top), write_one);
+      std::ranges::for_each(largest_rows(maker, column, options.top, for_each), write_one);
       continue;
     }
     const auto sorted = data.tables[column]->sorted_entries(data.shape.by.size(), for_each);
@@ -339,12 +346,13 @@ std::vector<Diagnostic> Counts::check(const ResultOptions& options) const {
 }
 
 std::vector<std::string> Counts::for_each(const ResultOptions& options, const Visit& visit) const {
-  RowMaker maker(*data_, options);
+  const auto windows = windows_of_spilled(*data_, options);
+  RowMaker maker(windows ? *windows : *data_, options, windows != nullptr);
   for (size_t column = 0; column < data_->tables.size(); ++column) {
     if (options.top == 0) {
       maker.visit_column(column, visit);
     } else {
-      for (const Result& row : largest_rows(maker, column, options.top)) visit(row);
+      for (const Result& row : largest_rows(maker, column, options.top, one_by_one)) visit(row);
     }
   }
   return maker.warnings();

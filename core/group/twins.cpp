@@ -27,20 +27,22 @@ bool has_odd_space(std::string_view text) {
 
 void warn_if_groups_differ_only_in_whitespace(detail::CountsData& data, const ForEach& for_each) {
   if (data.tables.empty() || data.shape.by.empty()) return;
-  const std::vector<GroupTable::Entry> entries = data.tables[0]->entries();
+  const GroupTable& table = *data.tables[0];
   for (size_t member = 0; member < data.shape.by.size(); ++member) {
     const auto text_of = [member](std::string_view label) {
       for (size_t i = 0; i < member; ++i) label::take(label);
       return label::take(label).value_or("");
     };
-    constexpr size_t kPart = 4096;
     std::atomic<bool> any_odd = false;
-    for_each((entries.size() + kPart - 1) / kPart, [&](size_t part) {
-      for (size_t i = kPart * part; i < std::min(kPart * (part + 1), entries.size()); ++i) {
-        if (has_odd_space(text_of(entries[i].label))) any_odd = true;
-      }
+    table.for_each_partition(for_each, [&](size_t /*index*/, const Partition& partition) {
+      if (!partition.has_text_labels()) return;
+      partition.for_each([&](const StoredGroup& group) {
+        const std::string_view label = group.run->label().text;
+        if (!label.empty() && has_odd_space(text_of(label))) any_odd = true;
+      });
     });
     if (!any_odd) continue;
+    const std::vector<GroupTable::Entry> entries = table.entries(for_each);
     std::unordered_map<std::string, std::string_view> odd;
     for (const GroupTable::Entry& entry : entries) {
       const std::string_view text = text_of(entry.label);

@@ -26,10 +26,10 @@ class Window {
     return unions;
   }
 
-  /// The state must outlive the window.
-  void push(const State& state) {
-    newer_.push_back(&state);
-    newer_union_.merge(state, rules_, rules_);
+  /// The group's table must not change while the window lasts.
+  void push(const StoredGroup& group) {
+    newer_.push_back(group);
+    newer_union_.merge(group.read(scratch_), rules_, rules_);
     newer_union_.compact(rules_);
     account();
   }
@@ -73,7 +73,8 @@ class Window {
     const auto top_bit = static_cast<size_t>(std::bit_width(older_.size() - covered())) - 1;
     const size_t end = covered() + (size_t{1} << (top_bit / kDigitBits * kDigitBits));
     Union next = unions_.empty() ? Union() : unions_.back();
-    for (; next.count < end; ++next.count) next.state.merge(*older_[next.count], rules_, rules_);
+    for (; next.count < end; ++next.count)
+      next.state.merge(older_[next.count].read(scratch_), rules_, rules_);
     next.state.compact(rules_);
     union_bytes_ += next.state.memory_bytes();
     unions_.push_back(std::move(next));
@@ -88,11 +89,12 @@ class Window {
 
   const StateRules& rules_;
   detail::MemoryShare share_;
-  std::vector<const State*> older_;  // The oldest is last.
-  std::vector<Union> unions_;        // The last covers all the older states.
+  std::vector<StoredGroup> older_;  // The oldest is last.
+  std::vector<Union> unions_;       // The last covers all the older states.
   size_t union_bytes_ = 0;
-  std::vector<const State*> newer_;
+  std::vector<StoredGroup> newer_;
   State newer_union_;
+  State scratch_;
 };
 
 }  // namespace nuniq

@@ -1,56 +1,31 @@
 #include <nuniq/detail/state.hpp>
 
 #include <algorithm>
-#include <bit>
+#include <stdexcept>
 
 #include <nuniq/exact.hpp>
 
 #include "core/estimate/interval.hpp"
 #include "core/sketch/kinds.hpp"
+#include "core/state/key_numbers.hpp"
+#include "core/table/distinct_words.hpp"
 #include "core/table/lower_bound.hpp"
-#include "simd/probe.hpp"
 
 namespace nuniq::detail {
 namespace {
 
-/// The hashes of two lists, without repeats. They last until this thread's next call.
-std::span<const uint64_t> distinct(std::span<const uint64_t> a, std::span<const uint64_t> b) {
-  constexpr size_t kKeptScratch = size_t{1} << 17;
-  thread_local std::vector<uint64_t> all_slots;
-  thread_local std::vector<uint64_t> all_kept;
-  thread_local const uint64_t kMultiplier = detail::fresh_multiplier();
-  // A small table is kept nearly empty, so that the search below seldom takes a step.
-  const size_t size = a.size() + b.size();
-  const auto bits = static_cast<int>(std::bit_width(size < 2048 ? 6 * size : 2 * size));
-  all_slots.assign(size_t{1} << bits, 0);
-  if (all_kept.size() < size || all_kept.size() > kKeptScratch)
-    all_kept = std::vector<uint64_t>(size);
-  const std::span slots(all_slots);
-  uint64_t* kept = all_kept.data();
-  const uint64_t multiplier = kMultiplier;
-  size_t count = 0;
-  bool has_zero = false;
-  for (const std::span<const uint64_t> list : {a, b}) {
-    for (const uint64_t hash : list) {
-      size_t at = simd::home_bucket(hash, multiplier, bits);
-      uint64_t found = slots[at];
-      for (; std::min(found, found ^ hash) != 0; found = slots[at])
-        at = (at + 1) & (slots.size() - 1);
-      slots[at] = kept[count] = hash;
-      count += found != hash ? 1 : 0;
-      has_zero |= hash == 0;
-    }
-  }
-  // Zero looks like an empty slot, so the loop has never counted it.
-  if (has_zero) kept[count++] = 0;
-  if (slots.size() > kKeptScratch) all_slots = std::vector<uint64_t>();
-  return {kept, count};
+/// An exact group with more keys than this would drop its repeats outside the cache.
+constexpr size_t kLongestExactList = size_t{1} << 15;
+
+void check_holds_keys(const StateRules& rules) {
+  if (rules.holds_counts) throw std::logic_error("the keys of spilled groups have not been read");
 }
 
 void add_to(Sketch& sketch, std::span<const uint64_t> hashes, const StateRules& rules) {
   if (rules.keys == nullptr) return sketch.add_hashes(hashes);
   std::vector<std::string_view> keys;
-  for (const uint64_t id : hashes) keys.push_back(rules.keys->key(id));
+  keys.reserve(hashes.size());
+  for (const uint64_t& number : hashes) keys.push_back(KeyNumbers::key_of(number, *rules.keys));
   sketch.add(KeyBatch(keys, KeyTraits::none));
 }
 
@@ -79,6 +54,8 @@ State::State(const State& other) : records(other.records), missing(other.missing
     set_list(other.listed(), list->size, list->may_repeat);
   } else if (const auto* set = std::get_if<Set>(&other.form_)) {
     form_ = std::make_unique<FlatSet<uint64_t>>(**set);
+  } else if (other.shards() != nullptr) {
+    form_ = std::make_unique<ShardedWords>(*other.shards());
   } else if (other.is_sketch()) {
     form_ = std::get<OwnSketch>(other.form_)->clone();
   } else {
@@ -93,11 +70,13 @@ std::span<const uint64_t> State::listed() const {
 }
 
 size_t State::size() const {
+  if (shards() != nullptr) return shards()->size();
   const auto* set = std::get_if<Set>(&form_);
   return set != nullptr ? (*set)->size() : listed().size();
 }
 
 std::vector<uint64_t> State::hashes() const {
+  if (shards() != nullptr) return shards()->words();
   const auto* set = std::get_if<Set>(&form_);
   return set != nullptr ? (*set)->values() : std::vector(listed().begin(), listed().end());
 }
@@ -105,19 +84,8 @@ std::vector<uint64_t> State::hashes() const {
 size_t State::memory_of_other_form() const {
   constexpr size_t kObject = 256;
   if (const auto* set = std::get_if<Set>(&form_)) return kObject + (*set)->memory_bytes();
+  if (shards() != nullptr) return shards()->memory_bytes();
   return is_sketch() ? kObject + std::get<OwnSketch>(form_)->memory_bytes() : 0;
-}
-
-// That is the list's end or, if they do not fit, all of it.
-void State::prefetch_for(size_t hashes) const {
-  constexpr size_t kLine = 8;
-  const auto* list = std::get_if<List>(&form_);
-  if (list == nullptr) return;
-  const bool fits = hashes <= list->capacity - list->size;
-  const size_t first = fits ? list->size : 0;
-  const size_t end = std::min(fits ? first + hashes : list->size, first + 16 * kLine);
-  for (size_t i = first; i < end; i += kLine) simd::prefetch(&list->hashes[i]);
-  if (end > first) simd::prefetch(&list->hashes[end - 1]);
 }
 
 size_t State::add(const KeyBatch& keys, const StateRules& rules) {
@@ -152,12 +120,26 @@ void State::add_hashes(std::span<const uint64_t> hashes, const StateRules& rules
   }
   if (hashes.empty()) return;
   if (is_sketch() || rules.limit == 0) return add_to(promote(rules), hashes, rules);
+  if (rules.keys != nullptr && listed().size() + hashes.size() > kLongestExactList) make_shards();
+  if (shards() != nullptr) return shards()->add(hashes);
   if (!std::holds_alternative<Set>(form_)) {
     if (!rules.indexed) return outgrow_list(hashes, rules);
     make_set(listed());
   }
   std::get<Set>(form_)->insert(hashes, std::min(rules.limit, StateRules::kUngroupedLimit));
   if (size() > rules.limit) promote(rules);
+}
+
+void State::assign(std::span<const uint64_t> hashes) {
+  const auto* list = std::get_if<List>(&form_);
+  set_list(hashes, std::max<size_t>(list != nullptr ? list->capacity : 0, hashes.size()), false);
+}
+
+void State::make_shards() {
+  if (!is_list()) return;
+  auto made = std::make_unique<ShardedWords>();
+  made->add(listed());
+  form_ = std::move(made);
 }
 
 void State::make_set(std::span<const uint64_t> hashes) {
@@ -194,7 +176,7 @@ void State::outgrow_list(std::span<const uint64_t> hashes, const StateRules& rul
     form_ = std::move(sketch);
     return;
   }
-  const std::span<const uint64_t> kept = distinct(listed(), hashes);
+  const std::span<const uint64_t> kept = distinct_words(listed(), hashes);
   if (kept.size() > rules.limit) {
     form_ = sketch_of(kept, rules);
     return;
@@ -217,26 +199,32 @@ Sketch& State::promote(const StateRules& rules) {
 
 void State::compact(const StateRules& rules) {
   if (const auto* list = std::get_if<List>(&form_); list != nullptr && list->may_repeat)
-    set_list(distinct(listed(), {}), list->capacity, false);
+    set_list(distinct_words(listed()), list->capacity, false);
+  for (size_t i = 0; shards() != nullptr && i < ShardedWords::kShards; ++i) shards()->compact(i);
   if (size() > rules.limit) promote(rules);
   if (is_sketch() && records > missing) add_key_traits(promote(rules), rules.traits);
 }
 
 std::shared_ptr<const Sketch> State::sketch(const StateRules& rules) const {
+  check_holds_keys(rules);
   if (is_sketch()) return {std::shared_ptr<void>(), std::get<OwnSketch>(form_).get()};
   std::unique_ptr<Sketch> made =
-      std::holds_alternative<Set>(form_) ? sketch_of(hashes(), rules) : sketch_of(listed(), rules);
+      is_list() ? sketch_of(listed(), rules) : sketch_of(hashes(), rules);
   if (size() > 0) add_key_traits(*made, rules.traits);
   return made;
 }
 
 void State::merge(const State& other, const StateRules& other_rules, const StateRules& rules) {
+  check_holds_keys(other_rules);
   if (other.is_sketch() || other_rules.keys != rules.keys) {
     promote(rules).merge(*other.sketch(other_rules));
-  } else if (std::holds_alternative<Set>(other.form_)) {
-    add_hashes(other.hashes(), rules);
-  } else {
+  } else if (other.is_list()) {
     add_hashes(other.listed(), rules);
+  } else if (other.shards() != nullptr && !is_sketch()) {
+    make_shards();
+    shards()->merge(*other.shards());
+  } else {
+    add_hashes(other.hashes(), rules);
   }
   records += other.records;
   missing += other.missing;
@@ -249,6 +237,8 @@ void State::fold(const StateRules& rules) {
 
 Estimate State::estimate(const StateRules& rules, const EstimateOptions& options,
                          bool knows_records) const {
+  if (rules.holds_counts)
+    return estimate::exactly(size() == 0 ? 0 : static_cast<double>(listed()[0]));
   if (!is_sketch() && (rules.exact || size() == 0))
     return estimate::exactly(static_cast<double>(size()));
   const Estimate estimate = sketch(rules)->estimate(options);

@@ -94,14 +94,15 @@ void write_table(const CountsData& data, const GroupTable& table, ByteWriter& ou
   constexpr size_t kManyStates = 10'000;
   size_t room = 0;
   for (const GroupTable::Entry& entry : entries)
-    room += entry.label.size() + entry.state->memory_bytes() + 40;
+    room += entry.label.size() + entry.memory_bytes() + 40;
   if (entries.size() > kManyStates) out.reserve_more(room);
   out.varint(entries.size());
+  State scratch;
   for (const GroupTable::Entry& entry : entries) {
     std::string_view rest = entry.label;
     for (size_t i = 0; i < data.shape.by.size(); ++i) write_name(label::take(rest), out);
     if (data.calendar) out.signed_varint(stored_number(label::period_of(rest), *data.calendar));
-    write_sketch(*entry.state->sketch(table.rules()), table.rules().traits, out);
+    write_sketch(*entry.read(scratch).sketch(table.rules()), table.rules().traits, out);
   }
 }
 
@@ -179,6 +180,7 @@ std::unique_ptr<CountsData> read_collection(ByteReader in, size_t max_memory) {
 }  // namespace
 
 Bytes Counts::to_bytes() const {
+  if (data_->is_spilled()) return Counts(data_->with_keys()).to_bytes();
   const auto& columns = shape().columns;
   std::vector<size_t> order(columns.size());
   std::iota(order.begin(), order.end(), 0);
@@ -189,7 +191,7 @@ Bytes Counts::to_bytes() const {
               order.end());
   if (order.size() == 1 && !data_->is_grouped()) {
     const GroupTable& table = *data_->tables[0];
-    return table.entries().front().state->sketch(table.rules())->to_bytes();
+    return table.ungrouped().sketch(table.rules())->to_bytes();
   }
 
   ByteWriter out = detail::begin_envelope();

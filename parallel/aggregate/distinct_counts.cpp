@@ -1,5 +1,6 @@
 #include "parallel/aggregate/distinct_counts.hpp"
 
+#include "core/group/label.hpp"
 #include "parallel/shard/table_writer.hpp"
 
 namespace nuniq {
@@ -29,21 +30,28 @@ size_t CountsAggregate::batch_bytes() const {
 
 class DistinctCounts::Writers final : public Local {
  public:
-  explicit Writers(std::deque<SharedTable>& tables) : of_column(tables.size()), tables_(tables) {}
+  Writers(std::deque<SharedTable>& tables, bool is_grouped)
+      : of_column(tables.size()),
+        tables_(tables),
+        make_writer_(is_grouped ? make_grouped_writer : make_ungrouped_writer) {}
 
   void update(const KeyRows& rows, OrderedWords& /*ordered*/,
               const RejectKey& /*reject*/) override {
     std::unique_ptr<TableWriter>& writer = of_column[rows.result_column];
-    if (!writer) writer = std::make_unique<TableWriter>(tables_[rows.result_column]);
-    writer->add(rows.keys, rows.groups, rows.periods);
-    if (!rows.groups.empty() || !rows.periods.empty()) grouped_rows += rows.keys.size;
+    if (!writer) writer = make_writer_(tables_[rows.result_column]);
+    try {
+      writer->add(rows.keys, rows.groups, rows.periods);
+    } catch (const LimitError&) {
+      tables_[rows.result_column].table.note_lost_rows();
+      throw;
+    }
   }
 
   std::vector<std::unique_ptr<TableWriter>> of_column;
-  uint64_t grouped_rows = 0;
 
  private:
   std::deque<SharedTable>& tables_;
+  std::unique_ptr<TableWriter> (*make_writer_)(SharedTable&);
 };
 
 DistinctCounts::DistinctCounts(const Target& given, const Workers& workers)
@@ -51,16 +59,14 @@ DistinctCounts::DistinctCounts(const Target& given, const Workers& workers)
   target.data.check_takes_keys();
   for (const auto& table :
        std::span(target.data.tables).subspan(target.first_column, target.columns))
-    tables_.emplace_back(*table, *target.data.budget, target.columns, workers);
+    tables_.emplace_back(*table, target.columns, workers);
 }
 
 std::unique_ptr<Aggregate::Local> DistinctCounts::make_local() {
-  return std::make_unique<Writers>(tables_);
+  return std::make_unique<Writers>(tables_, target.data.is_grouped());
 }
 
 void DistinctCounts::combine(std::span<Local* const> locals, const ForEach& for_each) {
-  for (Local* local : locals)
-    grouped_rows_ += std::exchange(static_cast<Writers*>(local)->grouped_rows, 0);
   for (size_t column = 0; column < tables_.size(); ++column) {
     std::vector<TableWriter*> writers;
     for (Local* local : locals) {
@@ -73,10 +79,7 @@ void DistinctCounts::combine(std::span<Local* const> locals, const ForEach& for_
 
 // Reading the results would compact the tables too, but on one thread.
 void DistinctCounts::finalize(const ForEach& for_each) {
-  for (const auto& table : target.data.tables) {
-    if (grouped_rows_ < Workers::kRowsPerTask * tables_.size()) break;
-    for_each(table->partitions(), [&](size_t partition) { table->compact(partition); });
-  }
+  for (const SharedTable& shared : tables_) shared.table.compact(for_each);
   CountsAggregate::finalize(for_each);
 }
 

@@ -56,7 +56,6 @@ class DistinctCounts final : public CountsAggregate {
   class Writers;
 
   std::deque<SharedTable> tables_;
-  uint64_t grouped_rows_ = 0;
 };
 
 }  // namespace nuniq

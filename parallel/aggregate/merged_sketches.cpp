@@ -3,7 +3,7 @@
 #include "core/base/text.hpp"
 #include "core/column/spelling.hpp"
 #include "core/column/values.hpp"
-#include "core/group/group_finder.hpp"
+#include "core/group/label_reader.hpp"
 
 namespace nuniq {
 
@@ -21,7 +21,11 @@ class MergedSketches::Loader final : public Local {
 };
 
 MergedSketches::MergedSketches(const Target& given, bool knows_kind, std::optional<Kind> system)
-    : CountsAggregate(given), knows_kind_(knows_kind), system_(system) {
+    : CountsAggregate(given),
+      knows_kind_(knows_kind),
+      system_(system),
+      unions_(given.columns),
+      share_(given.data.budget) {
   target.data.knows_records = false;
   target.data.fold_to(target.data.rules.spec, false);
 }
@@ -30,7 +34,7 @@ std::unique_ptr<Aggregate::Local> MergedSketches::make_local() {
   return std::make_unique<Loader>(*this);
 }
 
-void MergedSketches::merge(GroupTable& table, GroupId id, const Sketch& sketch) {
+void MergedSketches::merge(GroupTable& table, State& state, const Sketch& sketch) {
   const std::lock_guard lock(merging_);
   if (!std::exchange(knows_kind_, true)) {
     target.data.rules.limit = SIZE_MAX;
@@ -41,31 +45,43 @@ void MergedSketches::merge(GroupTable& table, GroupId id, const Sketch& sketch) 
     common.merge(AnySketch(sketch.spec()));
     target.data.fold_to(common->spec(), false);
   }
-  std::exception_ptr refusal;
-  table.change(id, true, [&](State& state, const StateRules& rules) {
-    try {
-      state.promote(rules).merge(sketch);
-    } catch (const MergeError&) {
-      refusal = std::current_exception();  // Nothing has changed, so the table has lost no rows.
-    }
-  });
-  if (refusal) std::rethrow_exception(refusal);
+  const size_t before = state.memory_bytes();
+  state.promote(table.rules()).merge(sketch);
+  share_.resize(share_.bytes() + state.memory_bytes() - before);
   const std::string warning = mixed_keys_warning(table.rules().traits, sketch.key_traits());
   if (!warning.empty() && !std::exchange(has_warned_, true))
     target.data.remarks.add({DiagnosticCode::mixed_keys, {warning}});
   table.add_traits(sketch.key_traits());
 }
 
+void MergedSketches::combine(std::span<Local* const> /*locals*/, const ForEach& /*for_each*/) {
+  auto all = std::exchange(unions_, decltype(unions_)(target.columns));
+  share_.resize(0);
+  for (size_t column = 0; column < all.size(); ++column) {
+    GroupTable& table = *target.data.tables[target.first_column + column];
+    for (auto& [label, state] : all[column])
+      table.merge(label, std::exchange(state, {}), table.rules());
+  }
+}
+
 void MergedSketches::add(const KeyRows& rows, const RejectKey& reject) {
   std::vector<uint32_t> indices;
   const Column flat = flatten(rows.keys, indices);
   GroupTable& table = *target.data.tables[target.first_column + rows.result_column];
-  std::vector<GroupId> ids(flat.size);
-  if (target.data.is_grouped()) {
+  std::vector<State*> states(flat.size);
+  {
     const std::lock_guard lock(merging_);
-    GroupFinder finder(table);
-    std::copy_n(finder.find(rows.groups, rows.periods, flat.size), flat.size, ids.begin());
-    for (const GroupId id : ids) table.change(id, true, [](State&, const StateRules&) {});
+    auto& unions = unions_[rows.result_column];
+    if (!target.data.is_grouped()) std::ranges::fill(states, &unions[""]);
+    read_labels(rows.groups, rows.periods, target.data.is_grouped() ? flat.size : 0,
+                [&](const LabelRuns& labels) {
+                  for (size_t i = 0; i < labels.size; ++i) {
+                    std::string label;
+                    labels[i].spell(label);
+                    std::fill(&states[labels.firsts[i]], states.data() + labels.firsts[i + 1],
+                              &unions[label]);
+                  }
+                });
   }
   for (size_t i = 0, at = 0; i < flat.size; ++i) {
     if (!find_position(flat, i, at)) continue;
@@ -75,7 +91,7 @@ void MergedSketches::add(const KeyRows& rows, const RejectKey& reject) {
     const ByteView bytes(reinterpret_cast<const uint8_t*>(text.data()), text.size());
     try {
       if (!bytes.empty())
-        merge(table, ids[i], *(system_ ? from_bytes_as(bytes, *system_) : from_bytes(bytes)));
+        merge(table, *states[i], *(system_ ? from_bytes_as(bytes, *system_) : from_bytes(bytes)));
     } catch (const DataError& error) {
       reject(i, [&] { return error.what(); });
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <unordered_map>
 
 #include "parallel/aggregate/distinct_counts.hpp"
 
@@ -18,18 +19,22 @@ class MergedSketches final : public CountsAggregate {
   MergedSketches(const Target& given, bool knows_kind, std::optional<Kind> system);
 
   std::unique_ptr<Local> make_local() override;
-  void combine(std::span<Local* const> /*locals*/, const ForEach& /*for_each*/) override {}
+  void combine(std::span<Local* const> locals, const ForEach& for_each) override;
 
  private:
   class Loader;
 
   void add(const KeyRows& rows, const RejectKey& reject);
-  void merge(GroupTable& table, GroupId id, const Sketch& sketch);
+  void merge(GroupTable& table, State& state, const Sketch& sketch);
 
   bool knows_kind_;
   std::optional<Kind> system_;
   bool has_warned_ = false;
   std::mutex merging_;
+  /// For each column, by label: the sketches since the last `combine`. They are merged here, so
+  /// that one that does not fit its group is refused at once.
+  std::vector<std::unordered_map<std::string, State>> unions_;
+  detail::MemoryShare share_;
 };
 
 }  // namespace nuniq

@@ -4,6 +4,7 @@
 #include "core/base/refusal.hpp"
 #include "core/group/twins.hpp"
 #include "parallel/aggregate/merged_sketches.hpp"
+#include "parallel/aggregate/spilled_counts.hpp"
 #include "parallel/job/file_job.hpp"
 
 namespace nuniq {
@@ -17,9 +18,6 @@ void prepare_to_spill(const CountOptions& options, const detail::MemoryBudget& b
   constexpr size_t kBytesPerThread = size_t{16} << 20;
   refuse_if(options.sketch.kind != Kind::exact,
             "`spill` is for `exact` counts; a sketch takes only kilobytes");
-  refuse_if(!options.input.by.empty() || options.input.time,
-            "groups and periods cannot `spill`; count one group at a time with `where`, or raise "
-            "`max_memory`");
   open_temporary(budget.spill_folder());
   workers.limit_to(std::max<size_t>(budget.limit() / kBytesPerThread, 1));
 }
@@ -49,6 +47,8 @@ Counts count_or_merge(const std::vector<std::filesystem::path>& paths, const Cou
     const CountsAggregate::Target target{*data, 0, labels.size(), date_order};
     if (merging != nullptr) {
       aggregate = std::make_unique<MergedSketches>(target, false, merging->compat);
+    } else if (budget->spills() && data->is_grouped()) {
+      aggregate = std::make_unique<SpilledCounts>(target, workers);
     } else {
       aggregate = std::make_unique<DistinctCounts>(target, workers);
     }

@@ -76,6 +76,16 @@ std::vector<const ChunkedColumn*> find_columns(std::span<const NamedColumn> tabl
   return columns;
 }
 
+/// Threads may add to the same counts.
+void read_back_spilled_keys(detail::CountsData& data) {
+  if (!data.budget->spills()) return;
+  static std::mutex reading;
+  const std::lock_guard lock(reading);
+  if (!data.is_spilled()) return;
+  std::ranges::copy(data.with_keys()->tables, data.tables.begin());
+  data.spilled.clear();
+}
+
 bool has_text(const ChunkedColumn& column) {
   return std::ranges::count(column.chunks(), Column::Type::text, &Column::type) > 0;
 }
@@ -106,6 +116,7 @@ void run_query(std::span<const ChunkedColumn* const> columns, Executor& executor
 void Counts::add_columns(const ColumnRows& rows, size_t threads,
                          const std::function<void()>& check) {
   check_rows(rows, *data_);
+  read_back_spilled_keys(*data_);
   std::vector<const ChunkedColumn*> columns;
   const auto refer_to = [&](const ChunkedColumn& column) {
     columns.push_back(&column);
@@ -139,6 +150,7 @@ void Counts::add_columns(const ColumnRows& rows, size_t threads,
 
 void Counts::add_table(std::span<const NamedColumn> table, const InputOptions& options,
                        size_t threads, const std::function<void()>& check) {
+  read_back_spilled_keys(*data_);
   Question question(options, shape());
   const std::vector<const ChunkedColumn*> columns =
       find_columns(table, question.request.projection);
@@ -163,7 +175,7 @@ void Counts::add_table(std::span<const NamedColumn> table, const InputOptions& o
     merge(detail::CountsData::wrap(aggregate.take_result()));
   }
   // This looks at every group, so it is left out if the new rows are fewer.
-  if (!columns.empty() && columns[0]->size() >= data_->tables[0]->size() &&
+  if (!columns.empty() && columns[0]->size() >= data_->tables[0]->most_groups() &&
       !remarks().has(DiagnosticCode::groups_differ_in_spaces))
     warn_if_groups_differ_only_in_whitespace(*data_, workers.lent());
 }

@@ -1,10 +1,6 @@
-// How the rows of many threads reach the states of one table. There are three ways:
-//
-// - Without groups, and for the busiest groups, a thread has a state of its own, merged at the end.
-// - With few groups, it gathers each group's hashes, and adds them a few hundred at a time.
-// - With many, it sorts rows by partition. They wait in that partition's queue, which all threads
-//   share, so that memory does not multiply with the threads.
 #pragma once
+
+#include <map>
 
 #include "core/group/group_table.hpp"
 #include "parallel/shard/workers.hpp"
@@ -16,36 +12,47 @@ class TableWriter;
 /// A table while a job adds to it.
 class SharedTable {
  public:
+  /// The keys of an exact group that has so many rows that all threads must work on it.
+  class BusyGroup {
+   public:
+    explicit BusyGroup(std::shared_ptr<detail::MemoryBudget> budget) : share_(std::move(budget)) {}
+
+    /// Threads may call this at the same time.
+    void add(std::span<const uint64_t> numbers);
+
+   private:
+    friend class SharedTable;
+
+    std::unique_ptr<detail::ShardedWords> keys_ = std::make_unique<detail::ShardedWords>();
+    std::mutex accounting_;
+    detail::MemoryShare share_;
+  };
+
   /// Buffers and the budget are shared by the tables of so many columns.
-  SharedTable(GroupTable& table, const detail::MemoryBudget& budget, size_t columns,
-              const Workers& workers);
+  SharedTable(GroupTable& given, size_t column_count, const Workers& job_workers)
+      : table(given),
+        own_rules(given.begin_adding()),
+        columns(column_count),
+        workers(job_workers) {}
   SharedTable(const SharedTable&) = delete;
   SharedTable& operator=(const SharedTable&) = delete;
 
+  /// Any thread may ask. It lasts until the next `flush`.
+  BusyGroup& busy_group(const Label& label);
+
   /// While no thread adds: puts all the rows of its writers in the table.
-  void flush(std::span<TableWriter* const> writers, const ForEach& in_parallel);
+  void flush(std::span<TableWriter* const> writers, const ForEach& for_each);
+
+  GroupTable& table;
+  const StateRules own_rules;  ///< For a state of a thread's own.
+  const size_t columns;
+  const Workers& workers;
 
  private:
-  friend class TableWriter;
+  void flush_busy_groups();
 
-  struct alignas(128) Queue {
-    RowQueue rows;
-    std::mutex mutex;  // For a table of one partition, which has no `locks_`.
-    std::atomic<size_t> limit{0};
-  };
-
-  /// Empties one thread's rows for each partition into the queues.
-  void enqueue(std::span<std::vector<QueuedRow>> rows);
-
-  GroupTable& table_;
-  const StateRules own_rules_;
-  const detail::MemoryBudget& budget_;
-  size_t columns_;
-  const Workers& workers_;
-  std::atomic<size_t> spare_taken_{0};  // By the writers, for buffers.
-  std::once_flag making_queues_;
-  std::unique_ptr<PartitionLocks> locks_;
-  std::vector<Queue> queues_;
+  std::mutex finding_busy_;
+  std::map<std::pair<uint64_t, std::string>, BusyGroup> busy_groups_;
 };
 
 }  // namespace nuniq

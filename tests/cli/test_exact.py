@@ -46,9 +46,72 @@ def test_columns_and_overlaps_spill_too(cli, folder):
     )
 
 
+def events(rows, date="2026-03-{day:02}"):
+    """One large group and many small, with keys of every length, and some keys missing."""
+    chance = random.Random(2)
+    lines = ["day,country,user"]
+    for _ in range(rows):
+        country = chance.choice(["DE", "DE", "", str(chance.randrange(300))])
+        user = "%x" % chance.getrandbits(chance.choice([4, 16, 32, 90])) * (chance.random() > 0.01)
+        lines.append(f"{date.format(day=chance.choice([1, 2, 3, 9, 20]))},{country},{user}")
+    return "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize("limit", ["2M", "40M"])
+@pytest.mark.parametrize(
+    "question",
+    [
+        "--by country",
+        "--by country --top 3",
+        "-c day --by country --by day",
+        "--time day --every 1d",
+        "--time day --every 1d --by country --top 7",
+        "--time day --every 1d --by country --window 3d",
+    ],
+)
+def test_groups_and_periods_spill(cli, folder, limit, question):
+    path = cli.write("a.csv", events(200_000))
+    wanted = cli.rows("-c", "user", "--exact", *question.split(), path)
+    assert cli.rows("-c", "user", *SPILL, limit, "-j", 3, *question.split(), path) == wanted
+    assert list(folder.iterdir()) == []
+
+
+def test_spilled_groups_have_the_true_counts_and_the_same_bytes(cli, folder):
+    text = events(200_000, date="{day:02}/03/2026")
+    users = {}
+    for line in text.splitlines()[1:]:
+        day, country, user = line.split(",")
+        users.setdefault((country, day), set()).update([user] if user else [])
+    call = (
+        "-c",
+        "user",
+        "--by",
+        "country",
+        "--time",
+        "day",
+        "--every",
+        "1d",
+        cli.write("a.csv", text),
+    )
+    found = cli.counts(*SPILL, "2M", *call)
+    assert sorted(filter(None, found)) == sorted(map(len, users.values()))
+    cli.text(*SPILL, "60M", "--save", "spilled.nuq", *call)
+    cli.text("--exact", "--save", "memory.nuq", *call)
+    assert (cli.folder / "spilled.nuq").read_bytes() == (cli.folder / "memory.nuq").read_bytes()
+
+
+@sanitized
+def test_groups_stay_within_the_limit(cli, folder):
+    rows = (b"%d,a name with the number %d\n" % (i % 20_000 * (i % 2), i) for i in range(4_000_000))
+    cli.write("many.csv", b"g,k\n" + b"".join(rows))
+    call = ("-c", "k", "--by", "g", "--top", "1", "--csv", "many.csv")
+    done, peak = peak_megabytes(cli, *SPILL, "50M", *call)
+    assert (b"0,2000000," in done.stdout, peak < 50) == (True, True)
+
+
 def test_what_cannot_spill_says_so(cli, folder):
     cli.refuses(1, "--spill", "--exact", "--max-memory", "4M", "keys")
-    cli.refuses(2, "groups and periods cannot", *SPILL, "4M", "-f", 1, "--by", 1, "keys")
+    cli.refuses(1, "--max-memory", *SPILL, "4M", "--raw", "-f", 1, "--by", 1, "keys")
     cli.refuses(2, "--exact", "--spill", "spill", "keys")
     cli.refuses(1, "a temporary file in nowhere", "--exact", "--spill", "nowhere", stdin=b"a\n")
 

@@ -153,7 +153,6 @@ TEST_CASE("groups of several dictionaries are those of their labels, and the top
   const std::vector<uint64_t> keys = random_words(kRows, 5);
   const Column values{
       .type = Column::Type::unsigned_integer, .size = kRows, .data = keys.data(), .width = 8};
-  // With 255 entries each, the two have as many combinations as are remembered.
   for (const uint32_t size : {3, 255, 256}) {
     const Gaps gaps(true);
     std::vector<int64_t> labels;

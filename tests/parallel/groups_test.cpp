@@ -180,9 +180,7 @@ TEST_CASE("threads that meet the same new labels give each one cell", "[threads]
   }
 }
 
-TEST_CASE("the index of labels grows, and its old copies are dropped, while threads read it",
-          "[threads]") {
-  // Enough for every partition to outgrow 2 MiB of indexes in all, which is when they are dropped.
+TEST_CASE("partitions are merged while other calls add to them", "[threads]") {
   constexpr size_t kGroups = 150'000;
   std::vector<std::string> names;
   for (size_t i = 0; i < kGroups; ++i) names.push_back(std::to_string(i));

@@ -31,7 +31,7 @@ struct RunOptions {
   std::function<bool(const Progress&)> on_progress = {};
   /// How often a job's `on_watch` is given the results so far.
   std::chrono::milliseconds watch{1000};
-  /// A folder. An exact count that has no groups then stays within `max_memory`, and goes on in
+  /// A folder. An exact count then stays within `max_memory`, and goes on in
   /// temporary files there. They have no names, so they are gone after any exit.
   std::string spill = {};
 };

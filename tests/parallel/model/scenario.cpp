@@ -40,27 +40,30 @@ constexpr auto kLongLengths = std::to_array<size_t>({
 constexpr auto kKeyCounts = std::to_array<size_t>({
     2,        // A `State` holds its hashes in place.
     6,        // The shortest list of a `State`.
+    8,        // The repeats of a run are dropped in one vector.
     64,       // A `KeyStore` sorts a batch by partition.
-    512,      // A block of hashes.
+    512,      // A block of hashes, and the longest run that a table keeps.
     1024,     // A step of a `KeyTable`.
-    2048,     // A group's largest buffer.
+    896,      // A group's largest buffer.
+    2048,     // The most hashes whose repeats are dropped before they go to a `State`.
     4096,     // A batch.
     8192,     // A group's list becomes a default sketch.
-    32'768,   // A step of `SharedKeys`.
+    32'768,   // A step of `SharedKeys`. A group is busy, and an exact one has shards.
     65'536,   // A `KeyStore` splits, and a task ends.
     100'000,  // The set of an ungrouped count becomes a sketch.
-    131'072,  // An exact count goes on in a `RadixSet`, and a group gets a thread's own state.
+    131'072,  // An exact count goes on in a `RadixSet`.
     200'000,  // A `RadixSet` has enough of the keys to sift them several times.
     262'144,  // A step of `Counts::add`.
 });
 
 constexpr auto kGroupCounts = std::to_array<size_t>({
     2,        //
-    64,       // The partitions of a `GroupTable`.
-    512,      // The labels that are looked up at once.
-    2048,     // `WordIds` lets words collide.
-    8192,     // Rows are queued by partition, and no longer buffered by group.
-    131'072,  // `WordIds` begins anew.
+    64,       // The partitions of a `GroupTable` under a small limit.
+    512,      // The labels that are read at once, and the partitions of a `GroupTable`.
+    4096,     // Labels are sorted in buckets.
+    12'288,   // Rows with integer labels are no longer buffered by group.
+    65'536,   // Nor are those of any others.
+    131'072,  // Most groups have one row.
 });
 
 /// The last are the chunk's default size, and the text of a batch.

@@ -7,6 +7,7 @@
 #include <nuniq/any_sketch.hpp>
 #include <nuniq/detail/flat_set.hpp>
 #include <nuniq/detail/key_store.hpp>
+#include <nuniq/detail/sharded_words.hpp>
 
 namespace nuniq::detail {
 
@@ -26,6 +27,9 @@ struct StateRules {
   bool indexed;
   /// For exact groups, whose states hold the numbers of keys in this store, in place of hashes.
   const KeyStore* keys = nullptr;
+  /// For exact groups whose keys lie elsewhere. A state then has only their number, as its one
+  /// hash, so it gives an estimate and nothing else.
+  bool holds_counts = false;
   /// What an `Exact` is charged to, if not to a budget of its own.
   std::shared_ptr<MemoryBudget> budget;
   KeyTraits traits = KeyTraits::none;
@@ -36,6 +40,8 @@ class State {
  public:
   State() = default;
   explicit State(std::unique_ptr<Sketch> sketch) : form_(std::move(sketch)) {}
+  /// For an exact group.
+  explicit State(std::unique_ptr<ShardedWords> numbers) : form_(std::move(numbers)) {}
   State(const State& other);
   State(State&&) noexcept = default;
   State& operator=(const State& other) { return *this = State(other); }
@@ -45,6 +51,8 @@ class State {
   /// Returns how many are not missing. The caller adds to `records` and `missing`.
   size_t add(const KeyBatch& keys, const StateRules& rules);
   void add_hashes(std::span<const uint64_t> hashes, const StateRules& rules);
+  /// Becomes a list of hashes that has no repeats, and keeps its memory for the next such call.
+  void assign(std::span<const uint64_t> hashes);
   void merge(const State& other, const StateRules& other_rules, const StateRules& rules);
   /// Turns the hashes into a sketch now, and returns that.
   Sketch& promote(const StateRules& rules);
@@ -61,15 +69,21 @@ class State {
   bool is_sketch() const { return std::holds_alternative<OwnSketch>(form_); }
   /// In no order; none for a sketch.
   std::vector<uint64_t> hashes() const;
+  /// Whether the hashes are in one list, and that list. It is empty otherwise.
+  bool is_list() const { return form_.index() <= 1; }
+  std::span<const uint64_t> listed() const;
+
+  /// Those of a large exact group, so that threads can compact them ahead. Null for any other.
+  ShardedWords* shards() const {
+    const auto* own = std::get_if<Shards>(&form_);
+    return own != nullptr ? own->get() : nullptr;
+  }
 
   /// Beside the object itself.
   size_t memory_bytes() const {
     const auto* list = std::get_if<List>(&form_);
     return list != nullptr ? list->capacity * sizeof(uint64_t) : memory_of_other_form();
   }
-
-  /// Brings into the cache what adding so many hashes will need.
-  void prefetch_for(size_t hashes) const;
 
   uint64_t records = 0;
   uint64_t missing = 0;
@@ -89,16 +103,17 @@ class State {
   };
 
   using Set = std::unique_ptr<FlatSet<uint64_t>>;
+  using Shards = std::unique_ptr<ShardedWords>;
   using OwnSketch = std::unique_ptr<Sketch>;
 
-  std::span<const uint64_t> listed() const;
   size_t size() const;
   size_t memory_of_other_form() const;
+  void make_shards();
   void make_set(std::span<const uint64_t> hashes);
   void set_list(std::span<const uint64_t> hashes, size_t capacity, bool may_repeat);
   void outgrow_list(std::span<const uint64_t> hashes, const StateRules& rules);
 
-  std::variant<Few, List, Set, OwnSketch> form_;
+  std::variant<Few, List, Set, Shards, OwnSketch> form_;
 };
 
 static_assert(sizeof(State) <= 48, "there may be millions");
