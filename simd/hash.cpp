@@ -35,24 +35,18 @@ HWY_INLINE uint64_t scalar_hash_word(uint64_t key, uint64_t seed) {
 }
 
 /// Hashes up to `kBlock` keys.
-template <class Keys, Order kOrder, class Hash = uint64_t>
+template <class Keys, Order kOrder>
 class BlockHasher {
  public:
-  BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, Hash* out)
+  BlockHasher(Keys keys, std::span<const uint32_t> lengths, uint64_t seed, uint64_t* out)
       : keys_(keys), lengths_(lengths), seed_(seed), out_(out) {}
 
   size_t run() {
     find_extremes();
 #if NUNIQ_VECTOR_TEXT
-    if constexpr (std::is_same_v<Keys, Slices> && std::is_same_v<Hash, uint64_t>) {
+    if constexpr (std::is_same_v<Keys, Slices>) {
       hash_in_vectors<Formula1To3, Formula4To8, Formula9To16, FormulaOfRounds<1>,
                       FormulaOfRounds<2>, FormulaOfRounds<3>, FormulaOfRounds<4>>();
-    } else if constexpr (std::is_same_v<Keys, Slices>) {
-      hash_in_vectors<WideFormulaOfRounds<1>, WideFormulaOfRounds<2>, WideFormulaOfRounds<3>,
-                      WideFormulaOfRounds<4>>();
-      hash_each<9, 16>();
-      hash_each<4, 8>();
-      hash_each<1, 3>();
     } else
 #endif
     {
@@ -114,7 +108,7 @@ class BlockHasher {
     const Keys keys = keys_;
     const uint32_t* lengths = lengths_.data();
     const uint64_t seed = seed_;
-    Hash* HWY_RESTRICT out = kOrder == Order::input ? out_ : out_ + hashed_;
+    uint64_t* HWY_RESTRICT out = kOrder == Order::input ? out_ : out_ + hashed_;
     for (size_t i = 0; i < count; ++i) {
       const uint32_t key = selected_[i];
       const size_t length = lengths[key];
@@ -128,7 +122,7 @@ class BlockHasher {
   template <class... Formulas>
   HWY_INLINE void hash_in_vectors() {
     if (!has_any(std::min({Formulas::kShortest...}), std::max({Formulas::kLongest...}))) return;
-    VectorHasher<kOrder, Hash> hasher(keys_.text, keys_.starts, lengths_, seed_, out_);
+    VectorHasher<kOrder> hasher(keys_.text, keys_.starts, lengths_, seed_, out_);
     ((has_any(Formulas::kShortest, Formulas::kLongest) ? hasher.template hash<Formulas>() : void()),
      ...);
     hashed_ = hasher.hashed();
@@ -138,7 +132,7 @@ class BlockHasher {
   Keys keys_;
   std::span<const uint32_t> lengths_;
   uint64_t seed_;
-  Hash* out_;
+  uint64_t* out_;
   size_t hashed_ = 0;
   uint32_t shortest_ = 0;
   uint32_t past_longest_ = 0;
@@ -200,14 +194,6 @@ size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uin
   return hashed;
 }
 
-void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
-                      uint64_t seed, WideHash* out) {
-  for (size_t at = 0; at < lengths.size(); at += kBlock) {
-    const auto block = lengths.subspan(at, std::min(kBlock, lengths.size() - at));
-    BlockHasher<Slices, Order::input, WideHash>({text, starts + at}, block, seed, out + at).run();
-  }
-}
-
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out) {
   uint32_t lengths[kBlock];
   for (size_t at = 0; at < keys.size(); at += kBlock) {
@@ -251,16 +237,6 @@ size_t hash_words_without(std::span<const uint64_t> keys, uint64_t seed, uint64_
 size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
                    uint64_t seed, Order order, uint64_t* out) {
   return NUNIQ_DISPATCH(hash_slices)(text, starts, lengths, seed, order, out);
-}
-
-WideHash wide_hash_bytes(std::string_view key, uint64_t seed) {
-  const XXH128_hash_t hash = XXH3_128bits_withSeed(key.data(), key.size(), seed);
-  return {hash.low64, hash.high64};
-}
-
-void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
-                      uint64_t seed, WideHash* out) {
-  NUNIQ_DISPATCH(wide_hash_slices)(text, starts, lengths, seed, out);
 }
 
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out) {

@@ -30,16 +30,6 @@ size_t hash_words_without(std::span<const uint64_t> keys, uint64_t seed, uint64_
 size_t hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
                    uint64_t seed, Order order, uint64_t* out);
 
-struct WideHash {
-  uint64_t low;
-  uint64_t high;
-};
-
-/// XXH3-128, for tables that tell keys apart by their hashes alone. Slices are hashed in order.
-WideHash wide_hash_bytes(std::string_view key, uint64_t seed);
-void wide_hash_slices(const char* text, const uint32_t* starts, std::span<const uint32_t> lengths,
-                      uint64_t seed, WideHash* out);
-
 void hash_views(std::span<const std::string_view> keys, uint64_t seed, Order order, uint64_t* out);
 
 }  // namespace nuniq::simd

@@ -23,11 +23,6 @@ HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, uint64_t
   out = XXH3_64bits_withSeed(key, length, seed);
 }
 
-HWY_INLINE void hash_one(const char* key, size_t length, uint64_t seed, WideHash& out) {
-  const XXH128_hash_t hash = XXH3_128bits_withSeed(key, length, seed);
-  out = {hash.low64, hash.high64};
-}
-
 /// The sign bit is turned as the range is moved to its start, since AVX2 compares only with sign.
 HWY_INLINE hn::Mask<Offsets> is_within(hn::Vec<Offsets> lengths, uint32_t shortest,
                                        uint32_t longest) {
@@ -41,19 +36,15 @@ HWY_INLINE hn::Mask<Offsets> is_within(hn::Vec<Offsets> lengths, uint32_t shorte
 
 HWY_INLINE void store_hashes(Word hashes, uint64_t* out) { hn::StoreU(hashes, Words(), out); }
 
-HWY_INLINE void store_hashes(WordPair hashes, WideHash* out) {
-  hn::StoreInterleaved2(hashes.first, hashes.second, Words(), reinterpret_cast<uint64_t*>(out));
-}
-
 /// A key's tail is the 16 bytes that end with it. Each key becomes one 32-bit entry, the offset of
 /// its tail above a byte of length, so that picking out a length class takes one compress.
-template <Order kOrder, class Hash>
+template <Order kOrder>
 class VectorHasher {
  public:
   static constexpr uint32_t kLongest = 128;
 
   HWY_INLINE VectorHasher(const char* text, const uint32_t* starts,
-                          std::span<const uint32_t> lengths, uint64_t seed, Hash* out)
+                          std::span<const uint32_t> lengths, uint64_t seed, uint64_t* out)
       : text_(text),
         base_(std::clamp(starts[0], kReach / 2, 0 - 2 * kReach) - kReach / 2),
         size_(lengths.size()),
@@ -77,8 +68,8 @@ class VectorHasher {
     hn::StoreU(hn::Set(Offsets(), selected_[0]), Offsets(), selected_ + count);
     const Formula formula(seed_);
     const char* text = text_ + base_;
-    alignas(64) Hash unplaced[kOrder == Order::input ? kBlock : 1];
-    Hash* HWY_RESTRICT out = kOrder == Order::input ? unplaced : out_ + hashed_;
+    alignas(64) uint64_t unplaced[kOrder == Order::input ? kBlock : 1];
+    uint64_t* HWY_RESTRICT out = kOrder == Order::input ? unplaced : out_ + hashed_;
     // A formula is one long chain. Ending one vector while the next begins keeps the CPU busy.
     auto begun = formula.begin({text, selected_});
     size_t i = 0;
@@ -150,7 +141,7 @@ class VectorHasher {
   uint32_t base_;  // What the entries' offsets count from.
   size_t size_;
   uint64_t seed_;
-  Hash* out_;
+  uint64_t* out_;
   size_t hashed_ = 0;
 };
 

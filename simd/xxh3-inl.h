@@ -244,35 +244,6 @@ struct FormulaOfRounds : Avalanche {
   }
 };
 
-/// The same rounds in XXH3-128, which gives the low word and the high.
-template <size_t kRounds>
-struct WideFormulaOfRounds : FormulaOfRounds<kRounds> {
-  uint64_t seed;
-
-  explicit WideFormulaOfRounds(uint64_t given) : FormulaOfRounds<kRounds>(given), seed(given) {}
-
-  HWY_INLINE WordPair begin(SomeKeys keys) const {
-    const Word length = keys.lengths();
-    Word low = times(length, kPrime1);
-    Word high = all(0);
-    HWY_UNROLL(4)
-    for (size_t done = 0; done < kRounds; ++done) {
-      const size_t round = kRounds - 1 - done;
-      const WordPair front = keys.bytes<true>(16 * round);
-      const WordPair back = keys.bytes<false>(16 * round);
-      low = hn::Xor(hn::Add(low, this->mix(front, 4 * round)), hn::Add(back.first, back.second));
-      high = hn::Xor(hn::Add(high, this->mix(back, 4 * round + 2)),
-                     hn::Add(front.first, front.second));
-    }
-    const Word both = hn::Add(times(low, kPrime1), times(high, kPrime4));
-    return {hn::Add(low, high), hn::Add(both, times(hn::Sub(length, all(seed)), kPrime2))};
-  }
-
-  static HWY_INLINE WordPair end(WordPair x) {
-    return {Avalanche::end(x.first), hn::Sub(all(0), Avalanche::end(x.second))};
-  }
-};
-
 #endif
 
 }  // namespace nuniq::simd::HWY_NAMESPACE

@@ -39,19 +39,6 @@ void check_slices(const std::string& text, const std::vector<uint32_t>& starts,
   std::sort(any.begin(), any.end());
   std::sort(present.begin(), present.end());
   CHECK((any == present));
-
-  const Guarded<simd::WideHash> wide(std::vector<simd::WideHash>(lengths.size()));
-  simd::wide_hash_slices(guarded.data(), guarded_starts.data(), guarded_lengths.span(), seed,
-                         wide.data());
-  size_t wrong = 0;
-  for (size_t i = 0; i < lengths.size(); ++i) {
-    if (lengths[i] == simd::kMissing) continue;
-    const std::string_view key(text.data() + starts[i], lengths[i]);
-    const XXH128_hash_t wanted = XXH3_128bits_withSeed(key.data(), key.size(), seed);
-    for (const simd::WideHash hash : {wide.data()[i], simd::wide_hash_bytes(key, seed)})
-      wrong += hash.low == wanted.low64 && hash.high == wanted.high64 ? 0 : 1;
-  }
-  CHECK(wrong == 0);
 }
 
 TEST_CASE("words hash as libxxhash has them", "[simd]") {
