@@ -70,6 +70,22 @@ HWY_INLINE uint32_t usable_slots(const T* bucket, T value) {
   return usable;
 }
 
+/// Writes the value to one slot of its bucket. Which slot is known late, and a CPU holds up later
+/// loads for a store whose address it does not know. So with wide vectors, the whole bucket is
+/// written.
+template <class T>
+HWY_INLINE void put(T* bucket, size_t slot, T value) {
+  const hn::CappedTag<T, kBucketSlots> d;
+  if constexpr (hn::MaxLanes(d) < kBucketSlots / 2) {
+    bucket[slot] = value;
+    return;
+  }
+  for (size_t i = 0; i < kBucketSlots; i += hn::Lanes(d)) {
+    const auto is_own = hn::Eq(hn::Iota(d, static_cast<T>(i)), hn::Set(d, static_cast<T>(slot)));
+    hn::StoreU(hn::IfThenElse(is_own, hn::Set(d, value), hn::LoadU(d, bucket + i)), d, bucket + i);
+  }
+}
+
 template <class T>
 HWY_INLINE size_t place(std::span<const T> values, T* slots, uint64_t multiplier, int bits) {
   const size_t mask = (kBucketSlots << bits) - 1;
@@ -79,9 +95,9 @@ HWY_INLINE size_t place(std::span<const T> values, T* slots, uint64_t multiplier
     uint32_t usable = 0;
     while (HWY_UNLIKELY((usable = usable_slots(slots + at, value)) == 0))
       at = (at + kBucketSlots) & mask;
-    T& slot = slots[at + static_cast<size_t>(std::countr_zero(usable))];
-    added += slot != value ? 1 : 0;
-    slot = value;
+    const auto slot = static_cast<size_t>(std::countr_zero(usable));
+    added += slots[at + slot] != value ? 1 : 0;
+    put(slots + at, slot, value);
   }
   return added;
 }
@@ -130,6 +146,8 @@ size_t place_and_list(std::span<const uint64_t> values, uint64_t* HWY_RESTRICT s
   const auto home = [&](size_t i) {
     return kBucketSlots * home_bucket(values[i], multiplier, bits);
   };
+  // For the same reason, the new values are listed afterwards.
+  uint64_t* const found = out;
   size_t added = 0;
   for (size_t i = 0; i < HWY_MIN(kBucketsAhead, values.size()); ++i) prefetch(slots + home(i));
   for (size_t i = 0; i < values.size(); ++i) {
@@ -139,10 +157,15 @@ size_t place_and_list(std::span<const uint64_t> values, uint64_t* HWY_RESTRICT s
     uint32_t usable = 0;
     while (HWY_UNLIKELY((usable = usable_slots(slots + at, value)) == 0))
       at = (at + kBucketSlots) & mask;
-    uint64_t& slot = slots[at + static_cast<size_t>(std::countr_zero(usable))];
+    const auto slot = static_cast<size_t>(std::countr_zero(usable));
+    found[i] = slots[at + slot];
+    put(slots + at, slot, value);
+  }
+  for (size_t i = 0; i < values.size(); ++i) {
+    const uint64_t value = values[i];
+    const bool is_new = found[i] != value;
     out[added] = value;
-    added += slot != value ? 1 : 0;
-    slot = value;
+    added += is_new ? 1 : 0;
   }
   return added;
 }
@@ -159,9 +182,9 @@ void find_or_place_tags(std::span<const uint32_t> tags, uint32_t* HWY_RESTRICT t
     uint32_t usable = 0;
     while (HWY_UNLIKELY((usable = usable_slots(table + at, tags[i])) == 0))
       at = (at + kBucketWords) & mask;
-    at += static_cast<size_t>(std::countr_zero(usable));
-    table[at] = tags[i];
-    out[i] = static_cast<uint32_t>(at + kBucketSlots);
+    const auto slot = static_cast<size_t>(std::countr_zero(usable));
+    put(table + at, slot, tags[i]);
+    out[i] = static_cast<uint32_t>(at + slot + kBucketSlots);
   }
 }
 

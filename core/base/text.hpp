@@ -31,6 +31,13 @@ std::string concat(const Parts&... parts) {
   return text;
 }
 
+template <class Integer>
+void append_integer(Integer number, std::string& out) {
+  std::array<char, 20> digits;
+  const char* end = std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr;
+  out.append(digits.data(), static_cast<size_t>(end - digits.data()));
+}
+
 /// With zeros in front, up to so many digits.
 inline std::string padded(uint64_t number, size_t digits) {
   std::string text = std::to_string(number);

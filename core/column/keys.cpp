@@ -43,22 +43,25 @@ void write_time_keys(const Column& column, TextBuffer& keys) {
   char* out = keys.arena.data();
   uint32_t* starts = keys.starts.data();
   uint32_t* lengths = keys.lengths.data();
-  for (uint32_t i = 0; i < column.size; ++i) starts[i] = kBytes * i;
+  const auto size = static_cast<uint32_t>(column.size);
+  for (uint32_t i = 0; i < size; ++i) starts[i] = kBytes * i;
   std::fill_n(lengths, column.size, kBytes);
-  uint32_t most_nanoseconds = 0;
+  for (size_t i = 0; column.width == 16 && i < size; ++i) {
+    if (size_t at = 0;
+        find_position(column, i, at) && time_at(column, at).nanoseconds >= 1'000'000'000)
+      throw UsageError("an instant's nanoseconds must be below 10^9");
+  }
   with_time_reader(column, [&](const auto& read) {
+    // The stores cannot change what is captured by value.
     for_each_row(
         column,
-        [&](size_t i, size_t at) {
-          const Instant time = read(element_at(column, at));
+        [=, data = element_at(column, 0), stride = column.stride](size_t i, size_t at) {
+          const Instant time = read(data + static_cast<ptrdiff_t>(at) * stride);
           std::memcpy(out + kBytes * i, &time.seconds, sizeof time.seconds);
           std::memcpy(out + kBytes * i + 8, &time.nanoseconds, sizeof time.nanoseconds);
-          most_nanoseconds = std::max(most_nanoseconds, time.nanoseconds);
         },
-        [&](size_t i) { lengths[i] = kMissing; });
+        [=](size_t i) { lengths[i] = kMissing; });
   });
-  if (most_nanoseconds >= 1'000'000'000)
-    throw UsageError("an instant's nanoseconds must be below 10^9");
 }
 
 }  // namespace

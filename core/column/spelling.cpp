@@ -11,13 +11,6 @@ namespace {
 
 using Type = Column::Type;
 
-template <class Integer>
-void append_integer(Integer number, std::string& out) {
-  std::array<char, 20> digits;
-  const char* end = std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr;
-  out.append(digits.data(), static_cast<size_t>(end - digits.data()));
-}
-
 /// As `append_decimal`, for the usual scales.
 void append_short_decimal(int64_t number, size_t scale, std::string& out) {
   uint64_t rest = number < 0 ? 0 - static_cast<uint64_t>(number) : static_cast<uint64_t>(number);
@@ -64,6 +57,20 @@ bool append_number(Type type, uint64_t word, std::string& out) {
   return true;
 }
 
+void append_uuid(std::string_view bytes, std::string& out) {
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  std::array<char, 36> text{};
+  text.fill('-');
+  for (size_t i = 0, at = 0; i < 16; ++i) {
+    if (i == 4 || i == 6 || i == 8 || i == 10) ++at;
+    text[at++] = kDigits[static_cast<uint8_t>(bytes[i]) / 16];
+    text[at++] = kDigits[static_cast<uint8_t>(bytes[i]) % 16];
+  }
+  out.append(text.data(), text.size());
+}
+
+}  // namespace
+
 void append_time(Type type, Instant time, std::string& out) {
   if (type == Type::duration) {
     const bool borrows = time.seconds < 0 && time.nanoseconds > 0;
@@ -83,20 +90,6 @@ void append_time(Type type, Instant time, std::string& out) {
   if (time.nanoseconds != 0) out += "." + padded(time.nanoseconds, 9);
   if (type != Type::time_of_day) out += type == Type::duration ? 'S' : 'Z';
 }
-
-void append_uuid(std::string_view bytes, std::string& out) {
-  constexpr std::string_view kDigits = "0123456789abcdef";
-  std::array<char, 36> text{};
-  text.fill('-');
-  for (size_t i = 0, at = 0; i < 16; ++i) {
-    if (i == 4 || i == 6 || i == 8 || i == 10) ++at;
-    text[at++] = kDigits[static_cast<uint8_t>(bytes[i]) / 16];
-    text[at++] = kDigits[static_cast<uint8_t>(bytes[i]) % 16];
-  }
-  out.append(text.data(), text.size());
-}
-
-}  // namespace
 
 void append_decimal(const Column& column, size_t position, std::string& out) {
   const std::string_view bytes = bytes_at(column, position);

@@ -17,4 +17,7 @@ std::string_view name_of(Column::Type type);
 /// Without an exponent, and without zeros at the end of its fraction.
 void append_decimal(const Column& column, size_t position, std::string& out);
 
+/// The label of a value of one of the four types of time.
+void append_time(Column::Type type, Instant time, std::string& out);
+
 }  // namespace nuniq

@@ -22,7 +22,7 @@ inline bool is_dense(const Column& column) {
 
 /// Calls `visit(i, position)`, or `skip(i)` for a row that has no position.
 template <class Visit, class Skip>
-void for_each_row(const Column& column, const Visit& visit, const Skip& skip) {
+void for_each_row(const Column& column, const Visit visit, const Skip skip) {
   const size_t size = column.size;
   const uint32_t* selection = column.selection;
   size_t position = column.offset;

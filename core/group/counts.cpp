@@ -51,12 +51,10 @@ void CountsData::fold_to(const SketchSpec& spec, bool exact, size_t limit) {
 }
 
 std::shared_ptr<GroupTable> CountsData::make_table(bool holds_counts) const {
-  using Labels = GroupTable::Labels;
-  const Labels grouped = shape.by.size() == 1 && !calendar ? Labels::one_value : Labels::other;
   StateRules own = rules;
   own.holds_counts = holds_counts;
-  return std::make_shared<GroupTable>(own, is_grouped() ? grouped : Labels::none, budget,
-                                      shape.columns.size());
+  return std::make_shared<GroupTable>(own, LabelShape{shape.by.size(), calendar.has_value()},
+                                      budget, shape.columns.size());
 }
 
 void CountsData::set_spilled(std::vector<std::shared_ptr<SpilledGroups>> columns) {

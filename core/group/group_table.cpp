@@ -23,16 +23,16 @@ size_t slab_bytes_for(size_t columns, const detail::MemoryBudget& budget) {
 
 }  // namespace
 
-GroupTable::GroupTable(const StateRules& rules, Labels labels,
+GroupTable::GroupTable(const StateRules& rules, LabelShape labels,
                        std::shared_ptr<detail::MemoryBudget> budget, size_t columns)
     : rules_(rules),
       labels_(labels),
       budget_(std::move(budget)),
       ungrouped_share_(budget_),
       pool_(budget_, slab_bytes_for(columns, *budget_)),
-      partitions_(labels == Labels::none ? 0 : partitions_for(columns, *budget_)),
+      partitions_(is_grouped() ? partitions_for(columns, *budget_) : 0),
       partition_bits_(std::countr_zero(std::max<size_t>(partitions_.size(), 1))) {
-  if (rules.spec.kind == Kind::exact && labels == Labels::none) rules_.budget = budget_;
+  if (rules.spec.kind == Kind::exact && !is_grouped()) rules_.budget = budget_;
 }
 
 Partition& GroupTable::make_partition(size_t index) {
@@ -191,14 +191,14 @@ void GroupTable::merge_queue_if_due(size_t index, Partition& own) {
 }
 
 void GroupTable::put(std::string_view label, State state) {
-  if (labels_ == Labels::none)
+  if (!is_grouped())
     return change_ungrouped(
         [&](State& own, const StateRules& /*rules*/) { own = std::move(state); });
   add(label_of(label), std::move(state));
 }
 
 void GroupTable::merge(std::string_view label, const State& state, const StateRules& state_rules) {
-  if (labels_ == Labels::none) {
+  if (!is_grouped()) {
     change_ungrouped(
         [&](State& own, const StateRules& rules) { own.merge(state, state_rules, rules); });
   } else if (state.is_list() && state_rules.keys == rules_.keys && !state_rules.holds_counts) {
@@ -217,13 +217,12 @@ void GroupTable::fold(const StateRules& rules) {
   rules_.exact = rules.exact;
   rules_.limit = rules.limit;
   if (same) return;
-  if (labels_ == Labels::none)
-    change_ungrouped([](State& state, const StateRules& own) { state.fold(own); });
+  if (!is_grouped()) change_ungrouped([](State& state, const StateRules& own) { state.fold(own); });
   change_states([&](State& state) { state.fold(rules_); });
 }
 
 size_t GroupTable::most_groups() const {
-  size_t count = labels_ == Labels::none ? 1 : 0;
+  size_t count = is_grouped() ? 0 : 1;
   for (const auto& each : made_partitions_) count += each->most_groups();
   return count;
 }
@@ -277,20 +276,21 @@ const State& GroupTable::ungrouped() const {
 }
 
 std::vector<GroupTable::Entry> GroupTable::entries(const ForEach& for_each) const {
-  if (labels_ == Labels::none) return {{{nullptr, &ungrouped()}, {}}};
+  if (!is_grouped()) return {{{nullptr, &ungrouped()}, {}}};
   std::vector<size_t> firsts(partitions());
   for_each_partition(for_each, [&](size_t index, Partition& own) { firsts[index] = own.size(); });
   size_t size = 0;
   for (size_t& first : firsts) size += std::exchange(first, size);
   std::vector<Entry> all(size);
   for_each_partition(for_each, [&](size_t index, Partition& own) {
-    std::string_view spelled = labels_ == Labels::one_value ? own.spelled_labels() : "";
+    std::string_view spelled = own.spelled_labels(labels_);
     Entry* next = all.data() + firsts[index];
     own.for_each([&](const StoredGroup& group) {
       std::string_view text = group.run->label().text;
       if (text.empty()) {
         text = spelled;
-        label::take(spelled);
+        for (size_t i = 0; i < labels_.values; ++i) label::take(spelled);
+        spelled.remove_prefix(labels_.has_period ? sizeof(int64_t) : 0);
         text.remove_suffix(spelled.size());
       }
       *next++ = {group, text};

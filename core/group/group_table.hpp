@@ -16,19 +16,16 @@ namespace nuniq {
 /// queued in the partition of their label, and meet the rest of their group when that is merged.
 class GroupTable {
  public:
-  enum class Labels { none, one_value, other };
-
   struct Entry : StoredGroup {
     std::string_view label;
   };
 
   /// A partition takes kilobytes, so the more `columns` have a table, the fewer each table has.
-  GroupTable(const StateRules& rules, Labels labels, std::shared_ptr<detail::MemoryBudget> budget,
-             size_t columns);
+  GroupTable(const StateRules& rules, LabelShape labels,
+             std::shared_ptr<detail::MemoryBudget> budget, size_t columns);
 
-  Label label_of(std::string_view text) const {
-    return Label::of_text(text, labels_ == Labels::one_value);
-  }
+  Label label_of(std::string_view text) const { return Label::of_text(text, labels_); }
+  LabelShape label_shape() const { return labels_; }
   size_t partitions() const { return partitions_.size(); }
   size_t partition_of(uint64_t word) const {
     return simd::partition_of(word, multiplier_, partition_bits_);
@@ -87,6 +84,8 @@ class GroupTable {
   /// One partition in so many is merged each time that it doubles, to see what that saves.
   static constexpr size_t kScoutSpacing = 64;
 
+  bool is_grouped() const { return labels_.values > 0 || labels_.has_period; }
+
   Partition& partition(size_t index) {
     Partition* made = partitions_[index].load(std::memory_order_acquire);
     return made != nullptr ? *made : make_partition(index);
@@ -103,7 +102,7 @@ class GroupTable {
   void at_risk(const Step& step) const;
 
   StateRules rules_;
-  Labels labels_;
+  LabelShape labels_;
   std::shared_ptr<detail::MemoryBudget> budget_;
   std::shared_ptr<detail::KeyNumbers> key_numbers_;
   std::mutex changing_rules_;

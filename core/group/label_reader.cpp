@@ -24,12 +24,14 @@ class LabelReader {
     std::vector<uint32_t> indices;
   };
 
-  bool read_integers(const Column& flat, const Visit& visit);
+  void visit_words(std::span<const uint64_t> all, const Visit& visit);
+  bool find_word(std::span<const int64_t> periods, size_t row, uint64_t& word) const;
   void read_text(std::span<const int64_t> periods, size_t rows, const Visit& visit);
   size_t end_of_run(std::span<const int64_t> periods, size_t row, size_t rows) const;
   size_t write_label(std::span<const int64_t> periods, size_t row, size_t at);
 
   std::vector<Member> members_;
+  std::vector<Column> flat_;
   std::vector<Slices> texts_;
   std::vector<uint64_t> column_words_;
   std::vector<uint32_t> firsts_;
@@ -43,34 +45,35 @@ void LabelReader::read(std::span<const Column> groups, std::span<const int64_t> 
                        size_t rows, const Visit& visit) {
   if (rows == 0) return;
   members_.resize(groups.size());
-  texts_.clear();
+  flat_.clear();
   for (size_t i = 0; i < groups.size(); ++i) {
     check_group_column(groups[i]);
-    const Column flat = flatten(groups[i], members_[i].indices);
-    if (groups.size() == 1 && periods.empty() && read_integers(flat, visit)) return;
-    texts_.push_back(spell(flat, members_[i].text));
+    flat_.push_back(flatten(groups[i], members_[i].indices));
   }
+  if (const uint64_t* words = read_label_words(flat_, periods, column_words_))
+    return visit_words({words, rows}, visit);
+  texts_.clear();
+  for (size_t i = 0; i < groups.size(); ++i) texts_.push_back(spell(flat_[i], members_[i].text));
   read_text(periods, rows, visit);
 }
 
-/// Returns false, and does nothing, unless all the rows are signed integers of 64 bits.
-bool LabelReader::read_integers(const Column& flat, const Visit& visit) {
-  const size_t rows = flat.size;
-  const bool is_unsigned = flat.type == Column::Type::unsigned_integer;
-  if (flat.type != Column::Type::integer && !is_unsigned) return false;
-  if (may_have_gaps(flat)) return false;
-  const uint64_t* all = read_words(flat, column_words_);
-  uint64_t bits = 0;
-  for (size_t i = 0; is_unsigned && i < rows; ++i) bits |= all[i];
-  if (bits > INT64_MAX) return false;
+bool LabelReader::find_word(std::span<const int64_t> periods, size_t row, uint64_t& word) const {
+  const LabelShape shape{texts_.size(), !periods.empty()};
+  if (!shape.may_be_word()) return false;
+  const std::array values{label::member_of(texts_.front(), row),
+                          label::member_of(texts_.back(), row)};
+  return find_label_word({values.data(), shape.values}, shape.has_period ? periods[row] : 0, shape,
+                         word);
+}
 
+void LabelReader::visit_words(std::span<const uint64_t> all, const Visit& visit) {
+  const size_t rows = all.size();
   uint32_t* firsts = room_for(firsts_, rows);
   uint64_t* words = room_for(words_, rows);
-  const size_t count = simd::list_changes({all, rows}, nullptr, firsts);
+  const size_t count = simd::list_changes(all, nullptr, firsts);
   firsts[count] = static_cast<uint32_t>(rows);
   for (size_t i = 0; count < rows && i < count; ++i) words[i] = all[firsts[i]];
-  visit({count, firsts, count < rows ? words : all, all});
-  return true;
+  visit({count, firsts, count < rows ? words : all.data(), all.data()});
 }
 
 /// The end of the rows that have the label of `row`.
@@ -105,7 +108,6 @@ void LabelReader::read_text(std::span<const int64_t> periods, size_t rows, const
   constexpr size_t kMostLabels = 512;
   constexpr size_t kMostText = size_t{1} << 20;
   constexpr size_t kSample = 16;
-  const bool may_be_integers = texts_.size() == 1 && periods.empty();
   uint32_t* firsts = room_for(firsts_, kMostLabels);
   uint64_t* words = room_for(words_, kMostLabels);
   uint32_t* starts = room_for(starts_, kMostLabels);
@@ -117,10 +119,9 @@ void LabelReader::read_text(std::span<const int64_t> periods, size_t rows, const
     for (; row < rows && count < kMostLabels && used < kMostText; ++count) {
       firsts[count] = static_cast<uint32_t>(row);
       starts[count] = static_cast<uint32_t>(used);
-      const bool is_integer = may_be_integers && !texts_[0].is_missing(row) &&
-                              parse_spelled_integer(texts_[0][row], words[count]);
-      if (!is_integer) used = write_label(periods, row, used);
-      lengths[count] = is_integer ? kMissing : static_cast<uint32_t>(used - starts[count]);
+      const bool is_word = find_word(periods, row, words[count]);
+      if (!is_word) used = write_label(periods, row, used);
+      lengths[count] = is_word ? kMissing : static_cast<uint32_t>(used - starts[count]);
       // If the first rows make few runs, it does not pay to look for more.
       const bool looks = count < kSample || row - first_row > count + count / 4;
       row = looks ? end_of_run(periods, row, rows) : row + 1;
@@ -132,8 +133,8 @@ void LabelReader::read_text(std::span<const int64_t> periods, size_t rows, const
       if (lengths[i] != kMissing) words[i] = hashes[i];
       if (lengths[i] == kMissing) lengths[i] = 0;
     }
-    const bool are_integers = used == 0 && count == row - first_row;
-    visit({count, firsts, words, are_integers ? words : nullptr, text_.data(), starts, lengths});
+    const bool are_words = used == 0 && count == row - first_row;
+    visit({count, firsts, words, are_words ? words : nullptr, text_.data(), starts, lengths});
   }
 }
 

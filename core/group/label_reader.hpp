@@ -17,9 +17,9 @@ struct LabelRuns {
   /// Label i is that of the rows from `firsts[i]` up to `firsts[i + 1]`.
   const uint32_t* firsts = nullptr;
   const uint64_t* words = nullptr;
-  /// The label of each row, if they are all integers.
+  /// The label of each row, if they are all words.
   const uint64_t* row_words = nullptr;
-  /// These are null if all the labels are integers.
+  /// These are null if all the labels are words.
   const char* text = nullptr;
   const uint32_t* starts = nullptr;
   const uint32_t* lengths = nullptr;

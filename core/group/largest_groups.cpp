@@ -25,7 +25,7 @@ std::vector<LargeGroup> largest_groups(const detail::CountsData& data, size_t co
               : group.read(scratch).estimate(rules, options.estimate, data.knows_records).value;
       if (next.count < floor) return;
       next.label.clear();
-      group.run->label().spell(next.label);
+      group.run->label().spell(table.label_shape(), next.label);
       next.group = group;
       if (heap.size() == options.top) {
         if (!beats(next, heap.front())) return;

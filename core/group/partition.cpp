@@ -86,12 +86,12 @@ void Partition::change_states(const StateRules& rules, const std::function<void(
   merge_locked(rules, true);
 }
 
-std::string_view Partition::spelled_labels() {
+std::string_view Partition::spelled_labels(LabelShape shape) {
   const std::lock_guard lock(merging_);
   if (spelled_) return *spelled_;
   std::string text;
   for_each([&](const StoredGroup& group) {
-    if (group.run->text_size == 0) group.run->label().spell(text);
+    if (group.run->text_size == 0) group.run->label().spell(shape, text);
   });
   return spelled_.emplace(std::move(text));
 }

@@ -70,8 +70,8 @@ class Partition {
 
   bool has_text_labels() const { return kept_.has_text; }
 
-  /// The text of each integer label, end to end.
-  std::string_view spelled_labels();
+  /// The text of each label that is a word, end to end.
+  std::string_view spelled_labels(LabelShape shape);
 
  private:
   void merge_locked(const StateRules& rules, bool even_if_idle);

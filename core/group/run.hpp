@@ -17,29 +17,28 @@
 #include <string_view>
 
 #include "core/base/text_cursor.hpp"
+#include "core/group/label_words.hpp"
 #include "core/table/key_page.hpp"
 
 namespace nuniq {
 
-/// A label as a table knows it. If a group is one integer and there are no periods, that is the
-/// word, and there is no text. Otherwise the text is as in `label.hpp`, and the word is its hash.
+/// A label as a table knows it: a word of `label_words.hpp` and no text, or else the text of
+/// `label.hpp` and its hash.
 struct Label {
-  /// `may_be_integer` if the text is one value and no period.
-  static Label of_text(std::string_view text, bool may_be_integer);
+  static Label of_text(std::string_view text, LabelShape shape);
   /// No input can know it.
   static uint64_t seed();
 
-  /// Appends the text, which an integer gets only here.
-  void spell(std::string& out) const;
+  /// Appends the text, which a word gets only here.
+  void spell(LabelShape shape, std::string& out) const {
+    text.empty() ? spell_label_word(word, shape, out) : static_cast<void>(out += text);
+  }
 
   friend bool operator==(const Label&, const Label&) = default;
 
   uint64_t word = 0;
   std::string_view text = {};
 };
-
-/// Whether the text is just what `spell` gives for some 64-bit signed integer, and that integer.
-bool parse_spelled_integer(std::string_view text, uint64_t& word);
 
 /// The rows of one group, in any number.
 struct GroupRows {
@@ -111,7 +110,7 @@ struct Run {
   uint64_t word;
 };
 
-/// One row of an integer label, in two thirds of the room that its run would take.
+/// One row of a label that has no text, in two thirds of the room that its run would take.
 struct Pair {
   uint64_t word;
   uint64_t hash;

@@ -158,7 +158,7 @@ class RunMerger {
     }
     uint64_t* hashes = scratch_for(hashes_, total + RunList::kSlack);
     if (total == 0) return;
-    const uint32_t* id = ids_.data();
+    uint32_t* id = ids_.data();
     const auto gather = [&](const Run& run) {
       uint32_t& end = tallies[*id++].end;
       if (end == kInPlace) return;
@@ -172,8 +172,9 @@ class RunMerger {
     };
     for_each_run(kept.runs.pages, gather);
     for_each_run(queued.runs.pages, gather);
-    for_each_pair(queued.pairs.pages,
-                  [&](const Pair& pair) { hashes[tallies[*id++].end++] = pair.hash; });
+    // In one loop, each pair would wait for the address of the one before.
+    for (uint32_t& each : std::span(id, queued.pairs.records)) each = tallies[each].end++;
+    for_each_pair(queued.pairs.pages, [&](const Pair& pair) { hashes[*id++] = pair.hash; });
   }
 
   void write(size_t id, bool is_kept, const StateRules& rules, detail::PagePool& pool,

@@ -33,7 +33,7 @@ struct RunList {
   RecordPages pairs;
   std::vector<State> states;  ///< One for each run that says that it has one, in their order.
   size_t state_bytes = 0;     ///< Of the states, and all that they own.
-  bool has_text = false;      ///< After a merge: whether any label is no integer.
+  bool has_text = false;      ///< After a merge: whether any label has text.
 };
 
 /// A run with more hashes than this becomes a `State`, which drops repeats less often.

@@ -4,8 +4,6 @@ namespace nuniq {
 
 namespace {
 
-/// A store that misses the cache holds up those after it, so its address is asked for so far ahead.
-constexpr size_t kRoomsAhead = 12;
 /// So many hashes are copied for any run that has no more.
 constexpr size_t kShortRun = 8;
 static_assert(kShortRun * sizeof(uint64_t) <= RunList::kSlack);
@@ -34,17 +32,9 @@ bool RunWriter::has_pages(OpenPages& open, size_t more_runs) {
   return true;
 }
 
-inline char* RunWriter::take_room(OpenPages& open, size_t partition, size_t bytes) {
-  Room& room = open.rooms[partition];
-  if (bytes > static_cast<size_t>(room.end - room.next)) [[unlikely]]
-    turn_page(open, partition);
-  ++room.records;
-  return std::exchange(room.next, room.next + bytes);
-}
-
 void RunWriter::turn_page(OpenPages& open, size_t partition) {
   detail::PagePool::Page& page = open.pages[partition];
-  if (const Room room = std::exchange(open.rooms[partition], {}); page) {
+  if (const detail::PageRoom room = std::exchange(open.rooms[partition], {}); page) {
     page->size = static_cast<size_t>(room.next - page->begin());
     page->records = room.records;
     table_.add_page(partition, open.sort, std::move(page));
@@ -57,7 +47,7 @@ void RunWriter::turn_page(OpenPages& open, size_t partition) {
 void RunWriter::flush() {
   for (OpenPages* open : {&runs_, &pairs_}) {
     for (size_t partition = 0; partition < open->rooms.size(); ++partition) {
-      const Room room = std::exchange(open->rooms[partition], {});
+      const detail::PageRoom room = std::exchange(open->rooms[partition], {});
       const detail::PagePool::Page page = std::move(open->pages[partition]);
       if (room.records > 0)
         table_.add_records(partition, open->sort, {page->begin(), room.next}, room.records);
@@ -69,27 +59,24 @@ void RunWriter::add(const Label& label, const GroupRows& rows) {
   const size_t bytes = Run::bytes_for(label.text.size(), rows.hashes.size());
   if (bytes > page_capacity_ / 8 || rows.records > Run::kMostRecords || !has_pages(runs_, 1))
     return table_.add(label, rows);
-  char* to = take_room(runs_, table_.partition_of(label.word), bytes);
+  const size_t partition = table_.partition_of(label.word);
+  detail::PageRoom& room = runs_.rooms[partition];
+  if (!room.has(bytes)) turn_page(runs_, partition);
+  ++room.records;
+  char* to = std::exchange(room.next, room.next + bytes);
   std::ranges::copy(rows.hashes,
                     Run::write_head(label, rows.records, rows.missing, rows.hashes.size(), to));
 }
 
-/// Some zeros follow them.
-const uint16_t* RunWriter::find_partitions(std::span<const uint64_t> words) {
-  static_assert(kRoomsAhead <= simd::kSlack);
-  uint16_t* partitions = room_for(partitions_, words.size());
-  table_.find_partitions(words, partitions);
-  std::fill_n(partitions + words.size(), kRoomsAhead, 0);
-  return partitions;
-}
-
 void RunWriter::add_pairs(std::span<const uint64_t> labels, const uint64_t* hashes) {
-  const uint16_t* partitions = find_partitions(labels);
-  const Room* rooms = pairs_.rooms.data();
-  for (size_t i = 0; i < labels.size(); ++i) {
-    simd::prefetch_to_write(rooms[partitions[i + kRoomsAhead]].next, 3 * sizeof(Pair));
-    new (take_room(pairs_, partitions[i], sizeof(Pair))) Pair{labels[i], hashes[i]};
-  }
+  uint16_t* partitions = room_for(partitions_, labels.size());
+  table_.find_partitions(labels, partitions);
+  detail::scatter(
+      {partitions, labels.size()}, pairs_.rooms.data(), [](size_t /*i*/) { return sizeof(Pair); },
+      [=](size_t i, char* to) {
+        new (to) Pair{labels[i], hashes[i]};
+      },
+      [&](size_t i) { turn_page(pairs_, partitions[i]); });
 }
 
 // Whether a row repeats is a coin toss, so nothing branches on it.
@@ -131,28 +118,36 @@ void RunWriter::add(const LabelRuns& labels, KeyReader::Hashes hashes) {
   drop_repeats(labels, hashes);
   const bool uses_pages = has_pages(runs_, labels.size);
   const size_t most_bytes = uses_pages ? page_capacity_ / 4 : 0;
-  const uint16_t* partitions = find_partitions({labels.words, labels.size});
+  uint16_t* partitions = room_for(partitions_, labels.size);
+  table_.find_partitions({labels.words, labels.size}, partitions);
+  ShortRun* runs = room_for(short_runs_, labels.size);
   const uint32_t* kept_before = kept_before_.data();
+  const uint64_t* kept = kept_.data();
+  const bool has_missing = hashes.missing != nullptr;
   const LabelRuns own = labels;  // The stores below cannot change a copy.
-  for (size_t i = 0; i < own.size; ++i) {
-    const Label label = own[i];
+  size_t run_count = 0;
+  for (uint32_t i = 0; i < own.size; ++i) {
     const size_t records = own.firsts[i + 1] - own.firsts[i];
-    const uint64_t* kept = &kept_[kept_before[own.firsts[i] - first]];
-    const size_t count =
-        kept_before[own.firsts[i + 1] - first] - kept_before[own.firsts[i] - first];
-    const size_t missing = hashes.missing == nullptr ? 0 : records - count;
-    const size_t bytes = Run::bytes_for(label.text.size(), count);
+    const uint32_t first_hash = kept_before[own.firsts[i] - first];
+    const size_t count = kept_before[own.firsts[i + 1] - first] - first_hash;
+    const size_t bytes = Run::bytes_for(own[i].text.size(), count);
     if (count > kShortRun || bytes > most_bytes || records > Run::kMostRecords) {
-      add(label, {{kept, count}, records, missing});
+      add(own[i], {{kept + first_hash, count}, records, has_missing ? records - count : 0});
       continue;
     }
-    const char* ahead = runs_.rooms[partitions[i + kRoomsAhead]].next;
-    simd::prefetch_to_write(ahead, 64);
-    simd::prefetch_to_write(ahead, 128);
-    char* to = take_room(runs_, partitions[i], bytes);
-    std::memcpy(Run::write_head(label, records, missing, count, to), kept,
-                kShortRun * sizeof(uint64_t));
+    partitions[run_count] = partitions[i];
+    runs[run_count++] = {i, first_hash, static_cast<uint32_t>(bytes), static_cast<uint16_t>(count),
+                         static_cast<uint16_t>(records)};
   }
+  const auto write = [=](size_t i, char* to) {
+    const ShortRun run = runs[i];
+    const size_t missing = has_missing ? run.records - run.hashes : 0;
+    std::memcpy(Run::write_head(own[run.label], run.records, missing, run.hashes, to),
+                kept + run.first_hash, kShortRun * sizeof(uint64_t));
+  };
+  detail::scatter(
+      {partitions, run_count}, runs_.rooms.data(), [runs](size_t i) { return runs[i].bytes; },
+      write, [&](size_t i) { turn_page(runs_, partitions[i]); });
 }
 
 }  // namespace nuniq

@@ -3,6 +3,7 @@
 #include "core/column/keys.hpp"
 #include "core/group/group_table.hpp"
 #include "core/group/label_reader.hpp"
+#include "core/table/scatter.hpp"
 
 namespace nuniq {
 
@@ -22,23 +23,15 @@ class RunWriter {
   bool holds_much() const { return !runs_.rooms.empty() || !pairs_.rooms.empty(); }
 
  private:
-  struct Room {
-    char* next = nullptr;
-    char* end = nullptr;
-    size_t records = 0;
-  };
-
   /// The open pages for one sort of record, by partition.
   struct OpenPages {
     RecordSort sort;
-    std::vector<Room> rooms = {};
+    std::vector<detail::PageRoom> rooms = {};
     detail::Pages pages = {};
   };
 
   bool has_pages(OpenPages& open, size_t more_runs);
-  char* take_room(OpenPages& open, size_t partition, size_t bytes);
   [[gnu::noinline]] void turn_page(OpenPages& open, size_t partition);
-  const uint16_t* find_partitions(std::span<const uint64_t> words);
   void add_pairs(std::span<const uint64_t> labels, const uint64_t* hashes);
   void drop_repeats(const LabelRuns& labels, KeyReader::Hashes hashes);
 
@@ -48,7 +41,16 @@ class RunWriter {
   OpenPages runs_{RecordSort::runs};
   OpenPages pairs_{RecordSort::pairs};
 
+  struct ShortRun {
+    uint32_t label;  // Its number among the batch's.
+    uint32_t first_hash;
+    uint32_t bytes;
+    uint16_t hashes;
+    uint16_t records;
+  };
+
   std::vector<uint16_t> partitions_;
+  std::vector<ShortRun> short_runs_;
   // For `drop_repeats`: the hashes that are left, and how many of them come before each row.
   std::vector<uint64_t> kept_;
   std::vector<uint32_t> kept_before_;

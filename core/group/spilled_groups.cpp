@@ -49,7 +49,8 @@ void SpilledGroups::Writer::add(const Column& values, std::span<const Column> gr
     if (finder_.size() > groups_.size()) {
       const std::lock_guard lock(shared_.mutex_);
       for (std::string label; groups_.size() < finder_.size(); label.clear()) {
-        finder_.label(static_cast<uint32_t>(groups_.size())).spell(label);
+        finder_.label(static_cast<uint32_t>(groups_.size()))
+            .spell({groups.size(), !periods.empty()}, label);
         groups_.push_back({shared_.number_of(label), 0, 0});
       }
     }

@@ -29,7 +29,7 @@ size_t list_by_slots(std::span<const uint64_t> words, uint64_t* slots, uint64_t 
 
 std::span<const uint64_t> distinct_words(std::span<const uint64_t> some,
                                          std::span<const uint64_t> more) {
-  constexpr size_t kMostForSlots = 512;
+  constexpr size_t kMostForSlots = 256;
   constexpr size_t kKeptScratch = size_t{1} << 18;
   thread_local AlignedVector<uint64_t> slots;
   thread_local std::vector<uint64_t> kept;

@@ -11,6 +11,7 @@
 
 #include "core/base/for_each.hpp"
 #include "core/table/key_page.hpp"
+#include "core/table/scatter.hpp"
 #include "core/table/spill_file.hpp"
 #include "nuniq/key_batch.hpp"
 
@@ -29,21 +30,14 @@ class RadixSet {
     void flush();
 
    private:
-    struct Room {
-      char* next = nullptr;
-      char* end = nullptr;
-      size_t records = 0;
-    };
-
     void add_words(std::span<const uint64_t> words);
     void add_text(KeyBatch keys);
-    char* room_for(Room* rooms, size_t partition, size_t bytes);
     [[gnu::noinline]] void turn_page(size_t partition, size_t bytes);
 
     RadixSet& set_;
     uint64_t seed_;
     int shift_;
-    std::vector<Room> rooms_;
+    std::vector<PageRoom> rooms_;
     Pages pages_;
     std::optional<size_t> long_page_;
     size_t batches_until_look_ = 0;  // For repeats within a batch.

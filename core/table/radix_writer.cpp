@@ -1,6 +1,7 @@
 #include <array>
 #include <bit>
 
+#include "core/base/text_cursor.hpp"
 #include "core/table/radix_set.hpp"
 #include "simd/probe.hpp"
 
@@ -8,7 +9,6 @@ namespace nuniq::detail {
 namespace {
 
 constexpr size_t kKeysAtOnce = 512;
-constexpr size_t kRoomsAhead = 12;
 
 /// Whether many of the first words equal the one before.
 bool often_repeat(std::span<const uint64_t> words) {
@@ -86,32 +86,17 @@ RadixSet::Writer::Writer(RadixSet& set)
       rooms_(set.partitions_.size()),
       pages_(rooms_.size()) {}
 
-inline char* RadixSet::Writer::room_for(Room* rooms, size_t partition, size_t bytes) {
-  Room& room = rooms[partition];
-  if (static_cast<size_t>(room.end - room.next) < bytes) [[unlikely]]
-    turn_page(partition, bytes);
-  char* at = room.next;
-  room.next = at + bytes;
-  ++room.records;
-
-  return at;
-}
-
-// A store that misses the cache holds up those after it, so each address is asked for beforehand.
 void RadixSet::Writer::add_words(std::span<const uint64_t> words) {
   std::array<uint64_t, kKeysAtOnce> changes;
   if (often_repeat(words)) words = without_runs(words, changes.data());
-  std::array<uint16_t, kKeysAtOnce + kRoomsAhead> partitions;
-  const uint64_t seed = seed_;
-  simd::find_partitions(words, seed, 64 - shift_, partitions.data());
-  std::fill_n(&partitions[words.size()], kRoomsAhead, 0);
-  Room* rooms = rooms_.data();
-  for (size_t i = 0; i < words.size(); ++i) {
-    simd::prefetch_to_write(rooms[size_t{2} * partitions[i + kRoomsAhead]].next,
-                            4 * sizeof(uint64_t));
-    std::memcpy(room_for(rooms, size_t{2} * partitions[i], sizeof(uint64_t)), &words[i],
-                sizeof(uint64_t));
-  }
+  std::array<uint16_t, kKeysAtOnce> partitions;
+  simd::find_partitions(words, seed_, 64 - shift_, partitions.data());
+  for (size_t i = 0; i < words.size(); ++i) partitions[i] *= 2;
+  scatter(
+      {partitions.data(), words.size()}, rooms_.data(),
+      [](size_t /*i*/) { return sizeof(uint64_t); },
+      [words](size_t i, char* to) { std::memcpy(to, &words[i], sizeof(uint64_t)); },
+      [&](size_t i) { turn_page(partitions[i], sizeof(uint64_t)); });
 }
 
 void RadixSet::Writer::add(const KeyBatch& keys) {
@@ -134,7 +119,7 @@ void RadixSet::Writer::add_text(const KeyBatch keys) {
 
   std::array<uint16_t, kKeysAtOnce> text_rows;
   std::array<uint16_t, kKeysAtOnce> word_rows;
-  std::array<uint16_t, kKeysAtOnce + kRoomsAhead> partitions;
+  std::array<uint16_t, kKeysAtOnce> partitions;
   size_t text_count = 0;
   const size_t size = list.size;
   const int shift = shift_;
@@ -152,28 +137,27 @@ void RadixSet::Writer::add_text(const KeyBatch keys) {
   // Slices lie in one buffer, so a short one that is well before the last is copied without a
   // branch on its length.
   const auto bound = are_slices ? reinterpret_cast<uintptr_t>(list.texts[size - 1].end()) : 0;
-  std::fill_n(&partitions[text_count], kRoomsAhead, 0);
-  Room* rooms = rooms_.data();
-  for (size_t i = 0; i < text_count; ++i) {
-    const char* ahead = rooms[partitions[i + kRoomsAhead]].next;
-    simd::prefetch_to_write(ahead, 40);
-    simd::prefetch_to_write(ahead, 104);
+  const auto size_of = [&](size_t i) {
+    return TextRecord::size_for(list.texts[text_rows[i]].size());
+  };
+  const auto write = [&, bound](size_t i, char* record) {
     const std::string_view text = list.texts[text_rows[i]];
-    char* to =
-        TextRecord::write_header(static_cast<uint32_t>(list.hashes[text_rows[i]]) | 1, text.size(),
-                                 room_for(rooms, partitions[i], TextRecord::size_for(text.size())));
+    char* to = TextRecord::write_header(static_cast<uint32_t>(list.hashes[text_rows[i]]) | 1,
+                                        text.size(), record);
     if (text.size() <= KeyPage::kSlack &&
         reinterpret_cast<uintptr_t>(text.data()) + KeyPage::kSlack <= bound) {
       std::memcpy(to, text.data(), KeyPage::kSlack);
     } else {
-      std::ranges::copy(text, to);
+      copy_text(text.data(), text.size(), to);
     }
-  }
+  };
+  scatter({partitions.data(), text_count}, rooms_.data(), size_of, write,
+          [&](size_t i) { turn_page(partitions[i], size_of(i)); });
 }
 
 void RadixSet::Writer::turn_page(size_t partition, size_t bytes) {
   PagePool::Page& page = pages_[partition];
-  if (const Room room = std::exchange(rooms_[partition], {}); page) {
+  if (const PageRoom room = std::exchange(rooms_[partition], {}); page) {
     page->size = static_cast<size_t>(room.next - page->begin());
     page->records = room.records;
     set_.hand_in(partition, std::move(page));

@@ -77,7 +77,7 @@ void MergedSketches::add(const KeyRows& rows, const RejectKey& reject) {
                 [&](const LabelRuns& labels) {
                   for (size_t i = 0; i < labels.size; ++i) {
                     std::string label;
-                    labels[i].spell(label);
+                    labels[i].spell(table.label_shape(), label);
                     std::fill(&states[labels.firsts[i]], states.data() + labels.firsts[i + 1],
                               &unions[label]);
                   }

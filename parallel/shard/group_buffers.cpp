@@ -36,29 +36,22 @@ GroupBuffers::GroupBuffers(SharedTable& shared, const GroupFinder& finder, RunWr
                                       std::max<size_t>(4 * bytes, 4096);
 }
 
-inline void GroupBuffers::append(Room* rooms, uint32_t id, uint64_t hash) {
-  Room& room = rooms[id];
-  if (room.next == room.end) [[unlikely]]
-    make_room(id);
-  uint64_t* slot = room.next++;
-  __builtin_prefetch(slot + 8);
-  *slot = hash;
-}
-
 void GroupBuffers::add(const uint32_t* ids, KeyReader::Hashes hashes, size_t rows) {
   constexpr size_t kLongRun = 64;
   rooms_.resize(finder_.size());
   buffers_.resize(finder_.size());
   repeats_.resize(finder_.size());
   if (hashes.missing != nullptr) {
+    uint32_t* kept_ids = room_for(kept_rows_, rows);
+    uint64_t* kept_hashes = room_for(kept_hashes_, rows);
+    size_t count = 0;
     for (size_t i = 0; i < rows; ++i) {
-      if (hashes.missing[i] != 0) {
-        ++buffers_[ids[i]].missing;
-      } else {
-        append(rooms_.data(), ids[i], hashes.values[i]);
-      }
+      if (hashes.missing[i] != 0) ++buffers_[ids[i]].missing;
+      kept_ids[count] = ids[i];
+      kept_hashes[count] = hashes.values[i];
+      count += 1 - hashes.missing[i];
     }
-    return;
+    return add_rows(kept_ids, kept_hashes, count);
   }
   if (often_repeat(ids, hashes.values, rows)) return add_repeating_rows(ids, hashes.values, rows);
   // Rows that are sorted by group need no buffer.
@@ -78,28 +71,32 @@ void GroupBuffers::add(const uint32_t* ids, KeyReader::Hashes hashes, size_t row
 
 void GroupBuffers::add_rows(const uint32_t* ids, const uint64_t* hashes, size_t rows) {
   Room* rooms = rooms_.data();
-  size_t i = 0;
-  // Reading four rows before any is written lets their cache misses overlap.
-  for (; i + 4 <= rows; i += 4) {
-    const std::array<uint32_t, 4> id{ids[i], ids[i + 1], ids[i + 2], ids[i + 3]};
-    const std::array<uint64_t, 4> hash{hashes[i], hashes[i + 1], hashes[i + 2], hashes[i + 3]};
-#pragma GCC unroll 4
-    for (size_t k = 0; k < 4; ++k) append(rooms, id[k], hash[k]);
+  // As in `scatter`, the places of some rows are found before any is written.
+  constexpr size_t kAtOnce = 128;
+  std::array<uint64_t*, kAtOnce> places;
+  for (size_t next = 0; next < rows;) {
+    const size_t first = next;
+    const size_t end = std::min(first + kAtOnce, rows);
+    for (; next < end && rooms[ids[next]].next != rooms[ids[next]].end; ++next)
+      __builtin_prefetch((places[next - first] = rooms[ids[next]].next++) + 4, 1);
+    for (size_t i = first; i < next; ++i) *places[i - first] = hashes[i];
+    if (next < end) make_room(ids[next]);
   }
-  for (; i < rows; ++i) append(rooms, ids[i], hashes[i]);
 }
 
 void GroupBuffers::add_repeating_rows(const uint32_t* ids, const uint64_t* hashes, size_t rows) {
   uint32_t* kept = room_for(kept_rows_, rows);
   const size_t count = simd::list_changes({hashes, rows}, ids, kept);
   kept[count] = static_cast<uint32_t>(rows);
-  Room* rooms = rooms_.data();
+  uint64_t* kept_hashes = room_for(kept_hashes_, count);
   uint64_t* repeats = repeats_.data();
   for (size_t i = 0; i < count; ++i) {
     const uint32_t row = kept[i];
-    append(rooms, ids[row], hashes[row]);
     repeats[ids[row]] += kept[i + 1] - row - 1;
+    kept_hashes[i] = hashes[row];
+    kept[i] = ids[row];
   }
+  add_rows(kept, kept_hashes, count);
 }
 
 void GroupBuffers::make_room(uint32_t id) {

@@ -39,7 +39,6 @@ class GroupBuffers {
     SharedTable::BusyGroup* busy = nullptr;
   };
 
-  void append(Room* rooms, uint32_t id, uint64_t hash);
   void add_rows(const uint32_t* ids, const uint64_t* hashes, size_t rows);
   void add_repeating_rows(const uint32_t* ids, const uint64_t* hashes, size_t rows);
   [[gnu::noinline]] void make_room(uint32_t id);
@@ -59,8 +58,9 @@ class GroupBuffers {
   size_t most_bytes_;
   size_t own_states_left_;
 
-  // For `add_repeating_rows`.
+  // What is left of a batch that has repeats or missing keys.
   std::vector<uint32_t> kept_rows_;
+  std::vector<uint64_t> kept_hashes_;
 };
 
 }  // namespace nuniq

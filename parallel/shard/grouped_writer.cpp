@@ -53,7 +53,7 @@ class GroupedWriter final : public TableWriter {
   static constexpr size_t kMostColumns = 256;
   static constexpr size_t kMostGroups = size_t{1} << 16;
   /// Their runs are cheap, so buffers pay only while they stay in the cache.
-  static constexpr size_t kMostIntegerGroups = 12288;
+  static constexpr size_t kMostWordGroups = 12288;
 
   /// The memory for the groups' labels, and again for their buffers.
   size_t allowance() const {
@@ -64,7 +64,7 @@ class GroupedWriter final : public TableWriter {
   }
 
   bool has_too_many_groups() const {
-    return finder_->size() > (finder_->has_text() ? kMostGroups : kMostIntegerGroups) ||
+    return finder_->size() > (finder_->has_text() ? kMostGroups : kMostWordGroups) ||
            finder_->memory_bytes() + GroupBuffers::kBytesPerGroup * finder_->size() > allowance();
   }
 

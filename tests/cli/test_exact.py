@@ -52,7 +52,7 @@ def events(rows, date="2026-03-{day:02}"):
     lines = ["day,country,user"]
     for _ in range(rows):
         country = chance.choice(["DE", "DE", "", str(chance.randrange(300))])
-        user = "%x" % chance.getrandbits(chance.choice([4, 16, 32, 90])) * (chance.random() > 0.01)
+        user = f"{chance.getrandbits(chance.choice([4, 16, 32, 90])):x}" * (chance.random() > 0.01)
         lines.append(f"{date.format(day=chance.choice([1, 2, 3, 9, 20]))},{country},{user}")
     return "\n".join(lines) + "\n"
 

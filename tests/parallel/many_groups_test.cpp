@@ -119,6 +119,19 @@ TEST_CASE("labels of several values come in order, whatever bytes they have") {
                      "7"s,
                      "+7"s,
                      "-7"s,
+                     "7.0"s,
+                     "7.5"s,
+                     "7.50"s,
+                     "07.5"s,
+                     "7."s,
+                     "-.5"s,
+                     "-0.5"s,
+                     "7.e"s,
+                     "2026-03-01T00:00:00Z"s,
+                     "2026-02-29T00:00:00Z"s,
+                     "2026-02-28T24:00:00Z"s,
+                     "2026-03-01T00:00:00z"s,
+                     "2026-03-01T00:00:00.000000000Z"s,
                      "9223372036854775808"s,
                      "-9223372036854775808"s,
                      std::string(15, 'x'),
@@ -145,6 +158,59 @@ TEST_CASE("labels of several values come in order, whatever bytes they have") {
     Counts counts({.by = std::vector<std::string>(members, "g")});
     counts.add_columns(rows);
     CHECK(agrees(counts, wanted));
+  }
+}
+
+TEST_CASE("numbers and times are in the groups of their text, whether or not they fit a word") {
+  using Type = Column::Type;
+  const std::vector<Column> forms{{.type = Type::integer},
+                                  {.type = Type::unsigned_integer},
+                                  {.type = Type::decimal, .scale = 0},
+                                  {.type = Type::decimal, .scale = 2},
+                                  {.type = Type::decimal, .scale = 4},
+                                  {.type = Type::decimal, .scale = 5},
+                                  {.type = Type::date, .ticks_per_second = 0},
+                                  {.type = Type::instant, .ticks_per_second = 1},
+                                  {.type = Type::instant, .ticks_per_second = 1000},
+                                  {.type = Type::instant, .ticks_per_second = 1'000'000'000}};
+  // Around the ends of 32 bits, of a payload, and of the tags.
+  const std::array<int64_t, 9> centres{0,
+                                       100'000,
+                                       INT32_MAX,
+                                       INT32_MIN,
+                                       int64_t{1} << 43,
+                                       -(int64_t{1} << 43),
+                                       (int64_t{1} << 43) / 100,
+                                       (int64_t{1} << 43) / 1000,
+                                       static_cast<int64_t>(uint64_t{0x9b7e4} << 44)};
+  for (Column form : forms) {
+    for (const int64_t centre : centres) {
+      if (is_time(form.type) && form.ticks_per_second <= 1 && std::abs(centre) > int64_t{1} << 43)
+        continue;
+      std::vector<int64_t> numbers;
+      const int64_t step = form.ticks_per_second > 1000 ? 1'000'000 : 1;
+      for (int64_t i = -150; i < 150; ++i) numbers.push_back(centre / step * step + i * step);
+      form.data = numbers.data();
+      form.size = numbers.size();
+      form.stride = form.width = 8;
+      TextBuffer buffer;
+      const Slices spelled = spell(form, buffer);
+      for (const size_t members : {1, 2}) {
+        INFO(name_of(form.type) << " around " << centre << " in " << members);
+        std::map<Group, PlainGroup> wanted;
+        for (size_t i = 0; i < numbers.size(); ++i)
+          wanted[Group(members, std::string(spelled[i]))] = {{numbers[i]}, 3};
+        Counts counts({.by = std::vector<std::string>(members, "g")});
+        const auto add = [&](const Column& labels, size_t first, size_t count) {
+          counts.add_columns({integer_column(numbers).part(first, count),
+                              std::vector<ChunkedColumn>(members, labels.part(first, count))});
+        };
+        add(form, 0, numbers.size());
+        add(buffer.column(), 0, numbers.size());
+        for (size_t first = 0; first < numbers.size(); first += 50) add(form, first, 50);
+        REQUIRE(agrees(counts, wanted));
+      }
+    }
   }
 }
 

@@ -96,14 +96,18 @@ class PlainDelimiters final : public RowRewriter {
     plain_.resize(std::max(plain_.size(), window.size() + kShortField));
     char* to = plain_.data();
     size_t field = 0;
+    size_t copied_later = 0;
     const auto copy_whole_fields = [&](size_t end) {
-      while (end > field && text[end - 1] != ',' && text[end - 1] != '\n' && text[end - 1] != '\r')
+      end = std::max(end, copied_later);
+      while (end > std::max(field, copied_later) && text[end - 1] != ',' && text[end - 1] != '\n' &&
+             text[end - 1] != '\r')
         --end;
       out.append(text, field, end - field);
       field = end;
     };
     const std::string_view delimiter = delimiter_;
-    for (const size_t mark : std::span(marks, count)) {
+    for (size_t i = 0; i < count; ++i) {
+      const size_t mark = marks[i];
       if (mark < field) continue;
       const char c = text[mark];
       const size_t end = mark + (c == '\n' || c == '\r' ? 1 : delimiter.size());
@@ -121,6 +125,11 @@ class PlainDelimiters final : public RowRewriter {
         field = end;
         continue;
       }
+      if (keeps_ends && is_plainly_quoted(text, field, std::span(marks + i, count - i))) {
+        // It is copied later, with all that comes before it.
+        copied_later = marks[++i] + 2;
+        continue;
+      }
       out.append(plain_.data(), std::exchange(to, plain_.data()) - plain_.data());
       if (keeps_ends) copy_whole_fields(mark);
       const size_t size = rewrite_field(text.substr(field), is_all, out);
@@ -130,6 +139,16 @@ class PlainDelimiters final : public RowRewriter {
     out.append(plain_.data(), to - plain_.data());
     if (keeps_ends && field < window.size()) copy_whole_fields(window.size());
     return field > 0 ? field : rewrite_field(text, is_all, out);
+  }
+
+  /// Whether the first two marks are the quotes around a whole field, which then needs no change. A
+  /// field begins at `known_start`.
+  bool is_plainly_quoted(std::string_view text, size_t known_start,
+                         std::span<const uint32_t> marks) const {
+    const auto is_end = [](char c) { return c == ',' || c == '\n' || c == '\r'; };
+    return quotes_ && escape_ != '"' && marks.size() >= 2 && text[marks[0]] == '"' &&
+           text[marks[1]] == '"' && marks[1] > marks[0] + 1 && marks[1] + 1 < text.size() &&
+           is_end(text[marks[1] + 1]) && (marks[0] == known_start || is_end(text[marks[0] - 1]));
   }
 
   /// Appends the first field with what ends it, and returns their size; or 0 if it is unfinished.

@@ -61,7 +61,7 @@ constexpr auto kGroupCounts = std::to_array<size_t>({
     64,       // The partitions of a `GroupTable` under a small limit.
     512,      // The labels that are read at once, and the partitions of a `GroupTable`.
     4096,     // Labels are sorted in buckets.
-    12'288,   // Rows with integer labels are no longer buffered by group.
+    12'288,   // Rows whose labels are words are no longer buffered by group.
     65'536,   // Nor are those of any others.
     131'072,  // Most groups have one row.
 });
