@@ -33,6 +33,20 @@ def write_table(page: str, name: str, header: Sequence[str], rows: Iterable[Sequ
     )
 
 
+def write_headline_rows(part: str, rows: Iterable[Sequence[str]]) -> None:
+    """Replace the README's rows for "files" or for "questions", and keep the others."""
+    block = (ROOT / "README.md").read_text().split("<!-- headline -->\n")[1].split("\n<!--")[0]
+    header, _, *old = (
+        [cell.strip() for cell in line[1:-1].split("|")] for line in block.split("\n")
+    )
+    parts: dict[str, Iterable[Sequence[str]]] = {
+        "files": [row for row in old if "questions" not in row[0]],
+        "questions": [row for row in old if "questions" in row[0]],
+    }
+    parts[part] = rows
+    write_table("../README.md", "headline", header, [*parts["files"], *parts["questions"]])
+
+
 def panels(rows: int, columns: int, height: float = 3.6) -> tuple[Any, list[Any]]:
     import matplotlib
 

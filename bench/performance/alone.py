@@ -8,8 +8,10 @@ from pathlib import Path
 from bench.pages import write_block, write_table
 from bench.performance import profile
 from bench.performance.bench import PAGE, Bench
+from bench.performance.neighbours import neighbours
 from bench.performance.shapes import shapes
 from bench.performance.timing import call, command, race
+from bench.workloads.tables import write_tables
 
 
 def features(bench: Bench) -> None:
@@ -56,12 +58,16 @@ def features(bench: Bench) -> None:
 
 
 def steps(bench: Bench) -> None:
+    write_tables(bench.folder / "tables")
     rows = []
     for work, runs in [
         *((file, 4) for file in ("names.txt", "urls.txt", "few.txt")),
         *((f"-c user {file}", 4) for file in ("events.csv", "mixed.jsonl")),
         ("-c user --by url events.csv", 1),
         ("--exact names.txt", 1),
+        ("-c l_suppkey --by l_orderkey --top 10 tables/tpch/lineitem.parquet", 2),
+        ("-c l_partkey --by l_suppkey tables/tpch/lineitem.parquet", 2),
+        ("-c UserID --by RegionID --exact tables/hits.parquet", 4),
     ]:
         command(f"wc -l {work.split()[-1]}")()
         shares = profile.shares([str(bench.nuniq), "-j", "1", *work.split()], runs)
@@ -98,6 +104,14 @@ def other_shapes(bench: Bench) -> None:
         for name, options, files in shapes(bench.folder)
     ]
     write_table(PAGE, "shapes", ["Input", "nuniq, seconds", "`wc -l`, seconds", "Ratio"], rows)
+
+
+def beside_neighbours(bench: Bench) -> None:
+    rows = [
+        [name, *bench.ratio(f"nuniq {odd}", f"nuniq {plain}")[:3]]
+        for name, odd, plain in neighbours(bench.folder)
+    ]
+    write_table(PAGE, "neighbours", ["Input", "Seconds", "Its neighbour", "Ratio"], rows)
 
 
 def memory(bench: Bench) -> None:

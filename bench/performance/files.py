@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
-from bench.pages import ROOT, panels, save, write_block, write_table
+from bench.pages import ROOT, panels, save, write_block, write_headline_rows, write_table
 from bench.performance.bench import ENGINES, HERE, LIMITS, PAGE, Bench, detail_rows
 from bench.performance.timing import Contender, Runs, command, self_timed
 from bench.workloads.store import store_as_array, store_as_parquet, store_ten_times
@@ -133,10 +133,8 @@ def peers(bench: Bench) -> None:
         ],
         summary,
     )
-    write_table(
-        "../README.md",
-        "headline",
-        ["Input", "Seconds", "Times `wc -l`", "Times as fast as the fastest peer"],
+    write_headline_rows(
+        "files",
         [
             [HEADLINES[name], f"{results[name]['nuniq'].seconds:.2f}", against_wc, against_peer]
             for name, _, against_wc, _, against_peer, *_ in summary

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bench.pages import ROOT
-from bench.performance import alone, embedded, files
+from bench.performance import alone, embedded, files, questions
 from bench.performance.bench import Bench
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "peers": files.peers,
     "parquet": files.parquet,
+    "questions": questions.write_pages,
     "logs": files.logs,
     "groups": embedded.groups,
     "engines": embedded.in_engines,
@@ -19,6 +20,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "steps": alone.steps,
     "targets": alone.targets,
     "shapes": alone.other_shapes,
+    "neighbours": alone.beside_neighbours,
     "memory": alone.memory,
     "python": embedded.python,
 }
