@@ -71,12 +71,12 @@ HWY_INLINE uint32_t usable_slots(const T* bucket, T value) {
 }
 
 /// Writes the value to one slot of its bucket. Which slot is known late, and a CPU holds up later
-/// loads for a store whose address it does not know. So with wide vectors, the whole bucket is
+/// loads for a store whose address it does not know. So with vectors, the whole bucket is
 /// written.
 template <class T>
 HWY_INLINE void put(T* bucket, size_t slot, T value) {
   const hn::CappedTag<T, kBucketSlots> d;
-  if constexpr (hn::MaxLanes(d) < kBucketSlots / 2) {
+  if constexpr (kScalar) {
     bucket[slot] = value;
     return;
   }

@@ -3,6 +3,7 @@
 
 #include "core/base/text_cursor.hpp"
 #include "core/table/radix_set.hpp"
+#include "simd/hash.hpp"
 #include "simd/probe.hpp"
 
 namespace nuniq::detail {
@@ -35,10 +36,20 @@ struct PresentKeys {
   [[gnu::always_inline]] void assign(const KeyBatch keys, uint64_t seed) {
     keys.hash_in_place(seed, hashes.data());
     size_t count = 0;
+    size_t present = 0;
     for (size_t i = 0; i < keys.size(); ++i) {
       if (keys.is_missing(i)) continue;
-      texts[count] = keys.bytes(i, words[i]);
-      hashes[count++] = hashes[i];
+      const std::string_view text = texts[count] = keys.bytes(i, words[i]);
+      hashes[count] = hashes[i];
+      count += text.empty() ? 0 : 1;
+      ++present;
+    }
+    end = count > 0 ? texts[count - 1].end() : nullptr;
+    // The empty key is often the most frequent by far, so it is kept only once.
+    if (count < present) {
+      static constexpr std::array<char, KeyPage::kSlack> kNothing{};
+      texts[count] = {kNothing.data(), 0};
+      hashes[count++] = simd::hash_bytes("", seed);
     }
     size = count;
   }
@@ -72,6 +83,7 @@ struct PresentKeys {
   }
 
   size_t size = 0;
+  const char* end = nullptr;  // Of the last key that is not empty.
   std::array<std::string_view, kKeysAtOnce> texts;
   std::array<uint64_t, kKeysAtOnce> hashes;
   std::array<uint64_t, kKeysAtOnce> words;  // The bytes of keys that are numbers.
@@ -136,7 +148,7 @@ void RadixSet::Writer::add_text(const KeyBatch keys) {
 
   // Slices lie in one buffer, so a short one that is well before the last is copied without a
   // branch on its length.
-  const auto bound = are_slices ? reinterpret_cast<uintptr_t>(list.texts[size - 1].end()) : 0;
+  const auto bound = are_slices ? reinterpret_cast<uintptr_t>(list.end) : 0;
   const auto size_of = [&](size_t i) {
     return TextRecord::size_for(list.texts[text_rows[i]].size());
   };
