@@ -47,9 +47,9 @@ class GroupTable {
   void add(const Label& label, const GroupRows& rows);
   /// The state follows the table's rules.
   void add(const Label& label, State state);
-  /// The records all belong to the partition.
-  void add_records(size_t partition, RecordSort sort, std::string_view bytes, size_t records);
-  void add_page(size_t partition, RecordSort sort, detail::PagePool::Page page);
+  /// The records all belong to the partition of that index.
+  void add_records(size_t index, RecordSort sort, std::string_view bytes, size_t records);
+  void add_page(size_t index, RecordSort sort, detail::PagePool::Page page);
   detail::PagePool::Page take_page(size_t capacity) { return pool_.take_exactly(capacity); }
   void add_traits(KeyTraits traits);
   /// Makes the table refuse to give results.

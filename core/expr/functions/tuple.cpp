@@ -24,7 +24,7 @@ template <class Visit>
       if (!keys.is_missing(row)) visit(row, keys.bytes(row, word));
     }
   };
-  // NOLINTNEXTLINE(bugprone-branch-clone)
+  // NOLINTNEXTLINE(misc-redundant-expression)
   keys.layout() == KeyBatch::Layout::slices ? loop() : loop();
 }
 
