@@ -29,7 +29,7 @@ struct ByteFinder {
 };
 
 struct IsAnyByte {
-  std::array<char, 6> wanted;
+  std::array<char, 3> wanted;
 
   HWY_INLINE bool holds(uint8_t byte) const {
     return std::ranges::count(wanted, static_cast<char>(byte)) > 0;
@@ -143,15 +143,29 @@ size_t narrow_to_field(std::span<const char> text, size_t field, uint32_t* start
   return missing;
 }
 
-size_t find_any_bytes(std::span<const char> text, const std::array<char, 6>& wanted,
+size_t find_any_bytes(std::span<const char> text, const std::array<char, 3>& wanted,
                       uint32_t* out) {
   const IsAnyByte test{wanted};
   uint32_t* next = out;
   uint32_t at = 0;
   for (; at + 64 <= text.size(); at += 64)
-    next = append_positions<8, 4>(block_mask(&text[at], test), at, next);
+    next = append_positions<2, 4>(block_mask(&text[at], test), at, next);
   for (; at < text.size(); ++at) {
     if (test.holds(static_cast<uint8_t>(text[at]))) *next++ = at;
+  }
+  return static_cast<size_t>(next - out);
+}
+
+size_t find_text(std::string_view text, std::string_view wanted, uint32_t* out) {
+  uint32_t* next = out;
+  uint32_t at = 0;
+  for (; at + 63 + wanted.size() <= text.size(); at += 64) {
+    uint64_t found = bytes_equal(&text[at], wanted[0]);
+    for (size_t i = 1; i < wanted.size(); ++i) found &= bytes_equal(&text[at + i], wanted[i]);
+    next = append_positions<8, 4>(found, at, next);
+  }
+  for (; at < text.size(); ++at) {
+    if (text[at] == wanted[0] && text.substr(at).starts_with(wanted)) *next++ = at;
   }
   return static_cast<size_t>(next - out);
 }
@@ -192,9 +206,13 @@ size_t find_bytes(const char* text, uint32_t begin, uint32_t end, char wanted, u
   return NUNIQ_DISPATCH(find_bytes)(text, begin, end, wanted, out);
 }
 
-size_t find_any_bytes(std::span<const char> text, const std::array<char, 6>& wanted,
+size_t find_any_bytes(std::span<const char> text, const std::array<char, 3>& wanted,
                       uint32_t* out) {
   return NUNIQ_DISPATCH(find_any_bytes)(text, wanted, out);
+}
+
+size_t find_text(std::string_view text, std::string_view wanted, uint32_t* out) {
+  return NUNIQ_DISPATCH(find_text)(text, wanted, out);
 }
 
 size_t narrow_ascii(const char* units, size_t count, bool is_big_endian, char* out) {

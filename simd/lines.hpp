@@ -3,6 +3,7 @@
 
 #include <array>
 #include <span>
+#include <string_view>
 
 #include "simd/batch.hpp"
 
@@ -22,8 +23,11 @@ LineScan find_line_feeds(const char* text, uint32_t begin, uint32_t end, uint32_
 /// Writes the offsets of any one byte, and returns their number.
 size_t find_bytes(const char* text, uint32_t begin, uint32_t end, char wanted, uint32_t* out);
 
-/// The same for any of six bytes, which need not differ.
-size_t find_any_bytes(std::span<const char> text, const std::array<char, 6>& wanted, uint32_t* out);
+/// The same for any of three bytes, which need not differ.
+size_t find_any_bytes(std::span<const char> text, const std::array<char, 3>& wanted, uint32_t* out);
+
+/// The same for the offsets at which some text begins, whether or not they overlap.
+size_t find_text(std::string_view text, std::string_view wanted, uint32_t* out);
 
 /// Writes up to `count` units of UTF-16 as bytes, for as long as they are ASCII, and returns their
 /// number. It may write any of the `count` bytes.

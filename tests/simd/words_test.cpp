@@ -85,7 +85,7 @@ TEST_CASE("flags, changes and bytes are listed at any density and size", "[simd]
         if (flags[i] != 0) wanted[0].push_back(i);
         if (i == 0 || words[i] != words[i - 1]) wanted[1].push_back(i);
         if (i == 0 || words[i] != words[i - 1] || ids[i] != ids[i - 1]) wanted[2].push_back(i);
-        if (std::string_view("abcde\xff").find(text[i]) != std::string_view::npos)
+        if (std::string_view("ab\xff").find(text[i]) != std::string_view::npos)
           wanted[3].push_back(i);
       }
       const Guarded<uint32_t> out(std::vector<uint32_t>(size + simd::kSlack));
@@ -95,9 +95,24 @@ TEST_CASE("flags, changes and bytes are listed at any density and size", "[simd]
       CHECK(out.copy(simd::list_changes(own_words.span(), nullptr, out.data())) == wanted[1]);
       CHECK(out.copy(simd::list_changes(own_words.span(), own_ids.data(), out.data())) ==
             wanted[2]);
-      CHECK(out.copy(simd::find_any_bytes(Guarded<char>(text).span(),
-                                          {'a', 'b', 'c', 'd', 'e', '\xff'}, out.data())) ==
-            wanted[3]);
+      CHECK(out.copy(simd::find_any_bytes(Guarded<char>(text).span(), {'a', 'b', '\xff'},
+                                          out.data())) == wanted[3]);
+    }
+  });
+}
+
+TEST_CASE("text is found wherever it begins", "[simd]") {
+  on_every_target([] {
+    std::mt19937_64 random(7);
+    for (uint32_t size = 1; size < 300; ++size) {
+      const std::string text = random_text(size, "ab", random);
+      const std::string sought = random_text(1 + size % 4, "ab", random);
+      std::vector<uint32_t> wanted;
+      for (size_t at = 0; (at = text.find(sought, at)) != std::string::npos; ++at)
+        wanted.push_back(static_cast<uint32_t>(at));
+      const Guarded<uint32_t> out(std::vector<uint32_t>(size + simd::kSlack));
+      CHECK(out.copy(simd::find_text({Guarded<char>(text).data(), size}, sought, out.data())) ==
+            wanted);
     }
   });
 }

@@ -4,9 +4,8 @@
 
 #include "core/base/text.hpp"
 #include "core/base/unicode.hpp"
-#include "core/column/text_buffer.hpp"
+#include "core/read/csv/field_rewriter.hpp"
 #include "core/read/csv/row_forms.hpp"
-#include "simd/lines.hpp"
 
 namespace nuniq {
 namespace {
@@ -69,141 +68,14 @@ class PlainDelimiters final : public RowRewriter {
   PlainDelimiters(std::unique_ptr<Lookahead> text, std::string delimiter, bool quotes,
                   const FormatOptions& options)
       : RowRewriter(std::move(text), options.max_record),
-        delimiter_(std::move(delimiter)),
-        escape_(options.escape),
-        quotes_(quotes),
-        row_ends_(options.zero_terminated ? std::string_view("\0", 1) : "\r\n") {
-    for (const char c : concat(row_ends_, delimiter_[0], escape_.value_or('"'), '"'))
-      is_special_[static_cast<uint8_t>(c)] = true;
-  }
+        fields_(std::move(delimiter), options.escape, quotes, options.zero_terminated) {}
 
  private:
-  // Most fields have no quote, escape or comma, and are copied as they are.
   size_t rewrite(std::string_view text, bool is_all, std::string& out) override {
-    constexpr size_t kWindow = size_t{16} << 10;
-    constexpr size_t kShortField = 32;
-    if (row_ends_ != "\r\n") return rewrite_field(text, is_all, out);
-    const std::string_view window = text.substr(0, kWindow);
-    // Commas and line ends need no change, so then only the other marks are looked for.
-    const bool keeps_ends = delimiter_ == ",";
-    const char escape = escape_.value_or('"');
-    const std::array<char, 6> wanted =
-        keeps_ends ? std::array{escape, '"', '"', '"', '"', '"'}
-                   : std::array{escape, '"', ',', delimiter_[0], '\r', '\n'};
-    uint32_t* marks = room_for(marks_, window.size());
-    const size_t count = simd::find_any_bytes(window, wanted, marks);
-
-    plain_.resize(std::max(plain_.size(), window.size() + kShortField));
-    char* to = plain_.data();
-    size_t field = 0;
-    size_t copied_later = 0;
-    const auto copy_whole_fields = [&](size_t end) {
-      end = std::max(end, copied_later);
-      while (end > std::max(field, copied_later) && text[end - 1] != ',' && text[end - 1] != '\n' &&
-             text[end - 1] != '\r')
-        --end;
-      out.append(text, field, end - field);
-      field = end;
-    };
-    const std::string_view delimiter = delimiter_;
-    for (size_t i = 0; i < count; ++i) {
-      const size_t mark = marks[i];
-      if (mark < field) continue;
-      const char c = text[mark];
-      const size_t end = mark + (c == '\n' || c == '\r' ? 1 : delimiter.size());
-      const bool is_delimiter = c == delimiter[0] && end <= text.size() &&
-                                text[end - 1] == delimiter.back() &&
-                                (delimiter.size() <= 2 || text.substr(mark).starts_with(delimiter));
-      if ((is_delimiter || c == '\n' || c == '\r') && c != escape && c != '"') {
-        if (mark - field <= kShortField && field + kShortField <= text.size()) {
-          std::memcpy(to, &text[field], kShortField);
-        } else {
-          std::memcpy(to, &text[field], mark - field);
-        }
-        to += mark - field;
-        *to++ = is_delimiter ? ',' : c;
-        field = end;
-        continue;
-      }
-      if (keeps_ends && is_plainly_quoted(text, field, std::span(marks + i, count - i))) {
-        // It is copied later, with all that comes before it.
-        copied_later = marks[++i] + 2;
-        continue;
-      }
-      out.append(plain_.data(), std::exchange(to, plain_.data()) - plain_.data());
-      if (keeps_ends) copy_whole_fields(mark);
-      const size_t size = rewrite_field(text.substr(field), is_all, out);
-      if (size == 0) return field;
-      field += size;
-    }
-    out.append(plain_.data(), to - plain_.data());
-    if (keeps_ends && field < window.size()) copy_whole_fields(window.size());
-    return field > 0 ? field : rewrite_field(text, is_all, out);
+    return fields_.rewrite(text, is_all, out);
   }
 
-  /// Whether the first two marks are the quotes around a whole field, which then needs no change. A
-  /// field begins at `known_start`.
-  bool is_plainly_quoted(std::string_view text, size_t known_start,
-                         std::span<const uint32_t> marks) const {
-    const auto is_end = [](char c) { return c == ',' || c == '\n' || c == '\r'; };
-    return quotes_ && escape_ != '"' && marks.size() >= 2 && text[marks[0]] == '"' &&
-           text[marks[1]] == '"' && marks[1] > marks[0] + 1 && marks[1] + 1 < text.size() &&
-           is_end(text[marks[1] + 1]) && (marks[0] == known_start || is_end(text[marks[0] - 1]));
-  }
-
-  /// Appends the first field with what ends it, and returns their size; or 0 if it is unfinished.
-  size_t rewrite_field(std::string_view text, bool is_all, std::string& out) {
-    size_t at = 0;
-    if (!take_field(text, is_all, at)) return 0;
-    const bool is_null = at == 2 && text[0] == escape_ && text[1] == 'N';
-    // Quotes keep a missing value in one column from being an empty line.
-    if (is_null) {
-      out += "\"\"";
-    } else {
-      append_field(value_, out);
-    }
-    if (at == text.size()) return at;
-    const bool is_delimiter = text.substr(at).starts_with(delimiter_);
-    out += is_delimiter ? ',' : (text[at] == '\0' ? '\n' : text[at]);
-    return at + (is_delimiter ? delimiter_.size() : 1);
-  }
-
-  bool take_field(std::string_view text, bool is_all, size_t& at) {
-    constexpr std::string_view kLetters = "0bfnrtvZ";
-    constexpr std::string_view kMeanings("\0\b\f\n\r\t\v\x1a", 8);
-    value_.clear();
-    bool in_quotes = quotes_ && at < text.size() && text[at] == '"';
-    for (at += in_quotes ? 1 : 0; at < text.size(); ++at) {
-      const size_t begin = at;
-      while (at < text.size() && !is_special_[static_cast<uint8_t>(text[at])]) ++at;
-      value_ += text.substr(begin, at - begin);
-      if (at == text.size()) break;
-      const char c = text[at];
-      const bool has_next = at + 1 < text.size();
-      if (in_quotes && c == '"') {
-        in_quotes = has_next && text[at + 1] == '"';
-        if (in_quotes) value_ += text[++at];
-      } else if (c == escape_ && has_next) {
-        const size_t letter = kLetters.find(text[++at]);
-        value_ += letter == std::string_view::npos ? text[at] : kMeanings[letter];
-      } else if (!in_quotes && (row_ends_.find(c) != std::string_view::npos ||
-                                text.substr(at).starts_with(delimiter_))) {
-        return true;
-      } else {
-        value_ += c;
-      }
-    }
-    return is_all && !in_quotes;
-  }
-
-  std::string delimiter_;
-  std::optional<char> escape_;
-  bool quotes_;
-  std::string_view row_ends_;
-  std::array<bool, 256> is_special_{};
-  std::string value_;
-  std::vector<uint32_t> marks_;
-  std::string plain_;  // Copied fields, on their way to the output.
+  FieldRewriter fields_;
 };
 
 class ColumnCutter final : public RowRewriter {
