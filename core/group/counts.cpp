@@ -59,6 +59,7 @@ std::shared_ptr<GroupTable> CountsData::make_table(bool holds_counts) const {
 
 void CountsData::set_spilled(std::vector<std::shared_ptr<SpilledGroups>> columns) {
   spilled = std::move(columns);
+  last_windows_ = std::make_shared<LastWindows>();
   for (size_t i = 0; i < spilled.size(); ++i) {
     tables[i] = make_table(true);
     spilled[i]->copy_counts_to(*tables[i]);
@@ -68,11 +69,23 @@ void CountsData::set_spilled(std::vector<std::shared_ptr<SpilledGroups>> columns
 std::unique_ptr<CountsData> CountsData::with_keys() const {
   auto data = std::make_unique<CountsData>(*this);
   data->spilled.clear();
+  data->last_windows_.reset();
   for (size_t i = 0; i < spilled.size(); ++i) {
     data->tables[i] = make_table();
     spilled[i]->copy_keys_to(*data->tables[i]);
   }
   return data;
+}
+
+std::shared_ptr<const CountsData> CountsData::for_windows(int64_t periods) const {
+  const std::lock_guard lock(last_windows_->mutex);
+  if (last_windows_->periods != periods || !last_windows_->data) {
+    last_windows_->data.reset();
+    const bool are_small = std::ranges::all_of(spilled, &SpilledGroups::is_small);
+    last_windows_->data = are_small ? with_keys() : spilled_windows(periods);
+    last_windows_->periods = periods;
+  }
+  return last_windows_->data;
 }
 
 std::unique_ptr<CountsData> CountsData::spilled_windows(int64_t periods) const {

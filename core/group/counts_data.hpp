@@ -31,8 +31,9 @@ struct CountsData {
   bool is_spilled() const { return !spilled.empty(); }
   /// For counts that are spilled: the same, with all their keys in memory.
   std::unique_ptr<CountsData> with_keys() const;
-  /// For counts that are spilled: each period has the keys of so many that end with it.
-  std::unique_ptr<CountsData> spilled_windows(int64_t periods) const;
+  /// For counts that are spilled: those from which to make windows of so many periods. If they are
+  /// spilled too, each period has the keys of its whole window already.
+  std::shared_ptr<const CountsData> for_windows(int64_t periods) const;
 
   /// A state of another shape with the same columns, in which each state has joined the one that
   /// `relabel(label, new_label)` names. The states are copies.
@@ -47,6 +48,18 @@ struct CountsData {
   std::vector<std::shared_ptr<SpilledGroups>> spilled;  // One for each column, or none.
   bool knows_records = true;
   Remarks remarks;
+
+ private:
+  /// The last result of `for_windows`, since results are checked before they are made.
+  struct LastWindows {
+    std::mutex mutex;
+    int64_t periods = 0;
+    std::shared_ptr<const CountsData> data;
+  };
+
+  std::unique_ptr<CountsData> spilled_windows(int64_t periods) const;
+
+  std::shared_ptr<LastWindows> last_windows_;
 };
 
 }  // namespace nuniq::detail

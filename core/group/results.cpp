@@ -51,27 +51,27 @@ int64_t periods_in_window(const CountsData& data, const ResultOptions& options) 
 }
 
 /// Null, unless the counts are spilled and the results have windows.
-std::unique_ptr<CountsData> windows_of_spilled(const CountsData& data,
-                                               const ResultOptions& options) {
+std::shared_ptr<const CountsData> windows_of_spilled(const CountsData& data,
+                                                     const ResultOptions& options) {
   const int64_t periods = periods_in_window(data, options);
-  return data.is_spilled() && periods > 1 ? data.spilled_windows(periods) : nullptr;
+  return data.is_spilled() && periods > 1 ? data.for_windows(periods) : nullptr;
 }
 
 class RowMaker {
  public:
-  /// If `has_windows`, each state has the keys of its whole window already.
-  RowMaker(const CountsData& data, const ResultOptions& options, bool has_windows = false)
+  /// Spilled counts have the keys of a whole window in each state already.
+  RowMaker(const CountsData& data, const ResultOptions& options)
       : data_(data),
         options_(options),
         shown_window_(periods_in_window(data, options)),
-        window_(has_windows ? 1 : shown_window_) {
+        window_(data.is_spilled() ? 1 : shown_window_) {
     check_estimate_options(data.rules.spec, options.estimate);
     if (!data.calendar) return;
     EntriesByColumn columns;
     for (const auto& table : data.tables) columns.push_back(table->entries());
     ranges_ = shown_periods(columns, window_);
     if (options.top == 0) check_row_count(columns);
-    if (window_ > 1 && !data.is_spilled()) most_window_bytes_ = most_window_bytes(columns);
+    if (window_ > 1) most_window_bytes_ = most_window_bytes(columns);
   }
 
   /// Whether the budget surely has room for so many windows at once.
@@ -295,7 +295,7 @@ std::vector<std::string> write_results(const CountsData& given, const ResultOpti
   constexpr size_t kMostRowsPerThread = 32768;  // Their text waits in memory.
   const auto windows = windows_of_spilled(given, options);
   const CountsData& data = windows ? *windows : given;
-  RowMaker maker(data, options, windows != nullptr);
+  RowMaker maker(data, options);
   const size_t groups_per_piece = kRowsPerPiece / std::max<size_t>(maker.rows_per_group(), 1) + 1;
   std::string line;
   const Visit write_one = [&](const Result& row) {
@@ -340,14 +340,15 @@ std::vector<std::string> write_results(const CountsData& given, const ResultOpti
 }
 
 std::vector<Diagnostic> Counts::check(const ResultOptions& options) const {
-  RowMaker maker(*data_, options);
+  const auto windows = windows_of_spilled(*data_, options);
+  RowMaker maker(windows ? *windows : *data_, options);
   maker.check_window_memory();
   return maker.diagnostics();
 }
 
 std::vector<std::string> Counts::for_each(const ResultOptions& options, const Visit& visit) const {
   const auto windows = windows_of_spilled(*data_, options);
-  RowMaker maker(windows ? *windows : *data_, options, windows != nullptr);
+  RowMaker maker(windows ? *windows : *data_, options);
   for (size_t column = 0; column < data_->tables.size(); ++column) {
     if (options.top == 0) {
       maker.visit_column(column, visit);

@@ -100,6 +100,11 @@ void SpilledGroups::copy_counts_to(GroupTable& table) const {
   }
 }
 
+bool SpilledGroups::is_small() const {
+  constexpr size_t kBudgetForEachKey = 256;
+  return !pairs_.has_spilled() && pairs_.size() <= budget_->limit() / sets_ / kBudgetForEachKey;
+}
+
 void SpilledGroups::copy_keys_to(GroupTable& table) const {
   table.begin_adding();
   table.add_traits(traits_);

@@ -53,6 +53,8 @@ class SpilledGroups {
 
   /// Gives each group one number in place of its hashes, as `StateRules::holds_counts` says.
   void copy_counts_to(GroupTable& table) const;
+  /// Whether the keys are so few that a table of them takes only a part of the budget.
+  bool is_small() const;
   /// Reads all the keys back into memory.
   void copy_keys_to(GroupTable& table) const;
   std::shared_ptr<SpilledGroups> relabelled(const Relabel& relabel) const;

@@ -116,20 +116,23 @@ void RadixSet::spill(Partition& partition) {
 
 void RadixSet::settle(const ForEach& for_each, const Visit& visit) {
   loaded_.clear();
-  const bool has_spilled =
-      std::ranges::any_of(partitions_, [](const Partition& each) { return !each.runs.empty(); });
+  const bool is_on_disk = has_spilled();
   for_each(partitions_.size(), [&](size_t i) {
     sift(i);
-    if (has_spilled) spill(partitions_[i]);
+    if (is_on_disk) spill(partitions_[i]);
   });
   spare_tables_.clear();
   for_each(partitions_.size(), [&](size_t i) {
     Partition& partition = partitions_[i];
     if (partition.size && !visit) return;
-    partition.size = has_spilled ? read_spilled(i, visit) : records_of(partition.kept);
+    partition.size = is_on_disk ? read_spilled(i, visit) : records_of(partition.kept);
     for (size_t page = 0; visit && page < partition.kept.size(); ++page)
       visit_page(*partition.kept[page], i % 2 == 0, visit);
   });
+}
+
+bool RadixSet::has_spilled() const {
+  return std::ranges::any_of(partitions_, [](const Partition& each) { return !each.runs.empty(); });
 }
 
 void RadixSet::drop_queued() {

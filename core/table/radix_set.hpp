@@ -54,6 +54,7 @@ class RadixSet {
   void drop_queued();
   std::unique_ptr<RadixSet> clone() const;
   size_t size() const;
+  bool has_spilled() const;
   size_t memory_bytes() const { return pool_->memory_bytes(); }
   /// In no order. Keys that were spilled last only for the call.
   void for_each(const Visit& visit) const;

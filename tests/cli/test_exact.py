@@ -76,6 +76,27 @@ def test_groups_and_periods_spill(cli, folder, limit, question):
     assert list(folder.iterdir()) == []
 
 
+def test_long_windows_of_few_keys_need_no_more_memory_with_a_folder(cli, folder):
+    rows = "".join(f"{1_772_323_200 + 600 * i},g{i},u{i % 7}\n" for i in range(1000))
+    path = cli.write("a.csv", "t,g,k\n" + rows)
+    call = (
+        "-c",
+        "k",
+        "--by",
+        "g",
+        "--time",
+        "t",
+        "--every",
+        "1m",
+        "--window",
+        "1d",
+        "--top",
+        2,
+        path,
+    )
+    assert cli.rows(*SPILL, "8M", *call) == cli.rows("--exact", *call)
+
+
 def test_spilled_groups_have_the_true_counts_and_the_same_bytes(cli, folder):
     text = events(200_000, date="{day:02}/03/2026")
     users = {}

@@ -24,7 +24,7 @@ NUNIQ_DIAGNOSTIC(error, mixed_date_orders,
 NUNIQ_DIAGNOSTIC(error, memory_limit,
                  "the count needs more memory than the limit of {}; raise `max_memory`, or use a "
                  "sketch in place of `exact`, a smaller sketch (`precision`) or fewer groups; an "
-                 "exact count of files that has no groups can go on in temporary files (`spill`)")
+                 "exact count of files can go on in temporary files (`spill`)")
 
 #include <nuniq/detail/reading_diagnostics.inc>
 
