@@ -136,9 +136,9 @@ void State::assign(std::span<const uint64_t> hashes) {
 }
 
 void State::make_shards() {
-  if (!is_list()) return;
+  if (shards() != nullptr) return;
   auto made = std::make_unique<ShardedWords>();
-  made->add(listed());
+  made->add(hashes());
   form_ = std::move(made);
 }
 

@@ -101,6 +101,18 @@ TEST_CASE("groups of any number, size and order have the counts of their rows", 
   }
 }
 
+TEST_CASE("small and large exact groups roll up to their total, in either order") {
+  std::vector<int64_t> keys(100'000);
+  std::vector<int64_t> labels(keys.size());
+  for (size_t i = 0; i < keys.size(); ++i) {
+    keys[i] = static_cast<int64_t>(i % 90'000);
+    labels[i] = i < 1000 ? static_cast<int64_t>(i % 100) : -1 - static_cast<int64_t>(i % 2);
+  }
+  Counts counts({.by = {"g"}}, {.kind = Kind::exact});
+  counts.add_columns({integer_column(keys), {integer_column(labels)}});
+  CHECK(counts.roll_up().estimate().value == 90'000);
+}
+
 TEST_CASE("labels of several values come in order, whatever bytes they have") {
   using namespace std::string_literals;
   const Group values{std::nullopt,
