@@ -24,7 +24,7 @@ template <class Visit>
       if (!keys.is_missing(row)) visit(row, keys.bytes(row, word));
     }
   };
-  // NOLINTNEXTLINE(misc-redundant-expression)
+  // NOLINTNEXTLINE(misc-redundant-expression,bugprone-branch-clone)
   keys.layout() == KeyBatch::Layout::slices ? loop() : loop();
 }
 
